@@ -12,10 +12,10 @@ from appliance.decode.context import DecodeContext, ReadTask
 from appliance.decode.cues import Cue
 from appliance.decode.demodulate import SoftSymbols, demodulate, needed
 from appliance.decode.events import Event
-from appliance.decode.frontend import SEARCH_STRIDE
 from appliance.decode.modem import Modem
 from appliance.decode.splices import SPARE_SYMBOLS, spliced_readings
-from appliance.decode.sync import HOLD, Hit, SyncSearch
+from appliance.decode.sync import HOLD, Hit
+from appliance.decode.templates import SyncSearch
 from appliance.decode.units import Floats, samples_in
 
 CONVINCING = 23.0
@@ -56,9 +56,7 @@ class BurstDecoder(ABC):
     def __init__(self, context: DecodeContext, sync: SyncWord) -> None:
         self.context, self.sync = context, sync
         template = sync.modem.template(sync.symbols)
-        self.search = SyncSearch(
-            context.front.analytic, SEARCH_STRIDE, template, sync.worth_reading
-        )
+        self.search = SyncSearch(context, template, sync.worth_reading)
         self.cue = Cue(template, _WAKING_SHARE * max(sync.worth_reading, sync.worth_muting))
         self._recent: deque[Hit] = deque(maxlen=_RECENT_HITS)
 
@@ -72,14 +70,20 @@ class BurstDecoder(ABC):
             self.context.claim(hit.end - _LEAD_IN, end, hit.score)
         muted = self._mute(hit, hit.end - reach, end)
         yield max(hit.end + reach + HOLD, end - HOLD)
-        rivals = (other for other in self._recent if abs(other.end - hit.end) <= reach)
-        outdone = any((other.score, other.end) > (hit.score, hit.end) for other in rivals)
-        if not outdone and not self.context.explains(hit):
+        if not (self._is_outdone(hit, reach) or self.context.explains(hit)):
             yield from self._read_burst(hit, muted)
 
     @abstractmethod
     def _read_burst(self, hit: Hit, muted: bool) -> ReadTask:
         """Read what follows a sync word. If it muted the speaker, keep that up to the end."""
+
+    def _is_outdone(self, hit: Hit, reach: float) -> bool:
+        for other in reversed(self._recent):
+            if other.end < hit.end - reach:
+                break
+            if other.end <= hit.end + reach and (other.score, other.end) > (hit.score, hit.end):
+                return True
+        return False
 
     def _mute(self, hit: Hit, start: float, end: float) -> bool:
         """Start the mute if the hit is clear enough, and say whether it was."""
@@ -96,7 +100,7 @@ class BurstDecoder(ABC):
         one tone matches it.
         """
         heard = self.search.under(hit)
-        strongest = float(np.abs(np.fft.fft(heard.astype(complex), _TONE_BINS)).max())
+        strongest = float(np.abs(np.fft.fft(heard, _TONE_BINS, norm="forward")).max()) * _TONE_BINS
         tone = strongest**2 / float(np.vdot(heard, heard).real) / len(heard)
         return 1 - (1 - hit.score) / max(1 - tone, 1e-6)
 

@@ -1,5 +1,6 @@
 """Coherent demodulation of a stretch of an analogue burst into log-likelihood ratios."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -30,7 +31,7 @@ _DRIFT_STEPS = 24
 """For each cycle that the largest clock error adds. The nearest is then 15 degrees out at most."""
 _DRIFT_PENALTY = 0.15
 """The share of its score that the largest clock error loses, as most are small. Empirical."""
-_LOCAL_NOISE_SHARE = 0.8
+_LOCAL_NOISE = 0.8 * _NOISE_SMOOTHER
 """Of the noise measured nearby, the share that overrides what the hiss predicts. Empirical."""
 _LLR_SCALE, _LLR_TRUST_POWER = 1.8, 0.25
 """Gaussian noise would make these 2 and 0. Fitted so that the ratios come true on simulated lines
@@ -89,11 +90,11 @@ class MatchedOutput:
         self._steps, self._quarter_turns = _symbol_grid(modem, count)
 
     def places(self, shift: float | Floats, drift: float | Floats) -> Ints:
-        exact = self._first + shift + self._steps * (1 - drift)
-        return np.minimum(np.abs(exact + 0.5).astype(np.intp), len(self._baseband) - 1)
+        exact = (self._first + 0.5 + shift) + self._steps * (1 - drift)
+        return np.minimum(exact.astype(np.intp), len(self._baseband) - 1)
 
     def symbols(self, places: Ints) -> Complexes:
-        return self._baseband[places] * self._quarter_turns
+        return self._baseband.take(places) * self._quarter_turns
 
 
 def _mixer(modem: Modem, length: int) -> Complexes:
@@ -114,32 +115,33 @@ def _symbol_grid(modem: Modem, count: int) -> tuple[Floats, Complexes]:
 
 
 @cache
-def _drift_grid(modem: Modem, count: int) -> tuple[Floats, Complexes]:
-    """Clock errors to try and, by group, what undoes each in the signal and in its square."""
+def _drift_grid(modem: Modem, count: int) -> tuple[Floats, Floats, Complexes]:
+    """Clock errors, their weights and, by group, what undoes each in the signal and its square."""
     cycles = modem.centre_hz * np.arange(count) / modem.baud
     in_group = math.ceil(_DRIFT_STEPS * _CLOCK_RANGE * cycles[-1] / _DRIFT_GROUPS) | 1
     drifts = np.linspace(-_CLOCK_RANGE, _CLOCK_RANGE, _DRIFT_GROUPS * in_group)
     turns = np.exp(-2j * np.pi * np.outer(drifts, cycles)).reshape(_DRIFT_GROUPS, in_group, count)
-    return drifts, np.array([turns, turns * turns], np.complex64)
+    favour = 1 - _DRIFT_PENALTY * np.abs(drifts) / _CLOCK_RANGE
+    return drifts, favour, np.array([turns, turns * turns], np.complex64)
 
 
 def _find_carrier(
     filtered: MatchedOutput, modem: Modem, count: int, known: Floats
 ) -> tuple[float, Complexes]:
     """The clock error, and the rotation that lays the symbols along the real axis."""
-    drifts, turns = _drift_grid(modem, count)
+    drifts, favour, turns = _drift_grid(modem, count)
     in_group = len(drifts) // _DRIFT_GROUPS
     # Clock errors that are close together move the symbols too little to need samples of their own.
     sampled = filtered.symbols(filtered.places(0, drifts[in_group // 2 :: in_group, None]))
-    size = np.abs(sampled) + _TINY
-    limited = (sampled / np.maximum(size, size.sum() / size.size))[:, :, None]
+    size = np.abs(sampled)
+    limited = (sampled * (1 / np.maximum(size, float(size.sum()) / size.size + _TINY)))[:, :, None]
     lines = turns[1] @ (limited * limited)  # squaring removes the data
     if lead := len(known):
         stripped = limited[:, :lead] * known[:, None].astype(np.float32)
         lines += (turns[0, :, :, :lead] @ stripped) ** 2 / lead
     lines = lines.ravel()
-    best = int(np.argmax(np.abs(lines) * (1 - _DRIFT_PENALTY * np.abs(drifts) / _CLOCK_RANGE)))
-    phase = np.exp(-0.5j * np.angle(lines[best]))
+    best = int((np.abs(lines) * favour).argmax())
+    phase = cmath.exp(-0.5j * cmath.phase(lines[best]))
     return float(drifts[best]), turns[0].reshape(-1, count)[best] * phase
 
 
@@ -149,7 +151,7 @@ def _find_timing(
     """A wrong clock moves the tones and the bit rate together; a mistuned tone does not."""
     places = filtered.places(_SHIFTS * filtered.step, _FOLLOWS_CARRIER * drift)
     symbols = filtered.symbols(places) * steadying
-    best = int(np.argmax(np.abs(symbols.real).sum(axis=1)))
+    best = int(np.abs(symbols.real).sum(axis=1).argmax())
     return places[best], symbols[best]
 
 
@@ -157,7 +159,7 @@ def _follow_phase(symbols: Complexes, known: Floats) -> Complexes:
     """Take out what wander a steady carrier does not account for."""
     signs = np.sign(symbols.real)
     signs[: len(known)] = known
-    carrier = np.convolve(symbols * signs, _PHASE_SMOOTHER, "same")
+    carrier = np.correlate(symbols * signs, _PHASE_SMOOTHER, "same")
     return np.asarray(symbols * carrier.conj() / (np.abs(carrier) + _TINY))
 
 
@@ -170,20 +172,30 @@ def _weigh(symbols: Complexes, trust: Floats, known: Floats) -> tuple[Floats, fl
     basis = pulses * trust
     usual = float(trust.sum()) / len(trust) + _TINY
     # The ridge keeps a run of equal symbols from being put down to the neighbours.
-    gram = basis @ pulses.T + _RIDGE * usual
-    response = np.linalg.solve(gram, pulses @ symbols)
-    gain = max(float(response[0].real), _TINY)
-    noise = np.square(np.abs(symbols - response @ basis)) / 2
-    expected = trust * (noise.sum() / (usual * len(trust)))
-    variance = (
-        np.maximum(expected, _LOCAL_NOISE_SHARE * np.convolve(noise, _NOISE_SMOOTHER, "same"))
-        + _TINY
-    )
+    gram = basis.dot(pulses.T) + _RIDGE * usual
+    response = _solve(gram.tolist(), pulses.dot(symbols).tolist())
+    gain = max(response[0].real, _TINY)
+    noise = np.square(np.abs(symbols - np.dot(response, basis)))
+    all_noise = float(noise.sum()) + _TINY
+    expected = trust * (all_noise / (usual * len(trust)))
+    variance = np.maximum(expected, np.correlate(noise, _LOCAL_NOISE, "same")) + _TINY
     # A discriminator that is losing its carrier loses signal as well as gaining noise, hence trust
     # counts twice.
-    fade = np.minimum(np.convolve(trust, _NOISE_SMOOTHER, "same") / usual, 1)
-    scale = _LLR_SCALE * usual**_LLR_TRUST_POWER * gain * fade * trust / variance
-    neighbours = pulses[1:] * np.abs(np.tanh(scale * symbols.real / 2)).sum() / len(signs)
-    values = symbols.real - response[1:].real @ neighbours * trust
-    snr = gain**2 * float(np.square(trust).sum()) / (2 * float(noise.sum()) + _TINY)
+    fade = np.minimum(np.correlate(trust, _NOISE_SMOOTHER, "same") / usual, 1)
+    scale = 2 * _LLR_SCALE * usual**_LLR_TRUST_POWER * gain * fade * trust / variance
+    sureness = float(np.abs(np.tanh(scale * symbols.real / 2)).sum()) / len(signs)
+    values = symbols.real - np.dot([sureness * each.real for each in response[1:]], basis[1:])
+    snr = gain**2 * float(trust.dot(trust)) / all_noise
     return _SUREST * np.tanh(scale * values / _SUREST), decibels(snr)
+
+
+def _solve(matrix: list[list[float]], values: list[complex]) -> list[complex]:
+    """Three equations with a symmetric matrix, in a fifth of the time that numpy takes."""
+    (a, b, c), (_, d, e), (_, _, f) = matrix
+    first, second, third = values
+    along_b, along_c = b / a, c / a
+    d, e, f = d - along_b * b, e - along_b * c, f - along_c * c
+    second, third = second - along_b * first, third - along_c * first
+    z = (third - e / d * second) / (f - e / d * e)
+    y = (second - e * z) / d
+    return [(first - b * y - c * z) / a, y, z]

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from appliance.decode.units import Floats
 
-_SMALL = 100_000
-"""Multiplications below which plain correlation is quickest. Timed."""
+_FEW = 500
+"""Outputs below which plain correlation is quickest. Timed."""
 _TILE = 32
 """Outputs in each row of a `Fir`'s product. Timed: 16 is no quicker."""
 
@@ -36,7 +36,7 @@ def moving_sum(values: Floats, count: int, spacing: int = 1) -> Floats:
 
     Unlike a running total, this carries no rounding from a loud passage into a quiet one.
     """
-    if (len(values) - count) * count < _SMALL and spacing == 1 and values.ndim == 1:
+    if len(values) - count < _FEW and spacing == 1 and values.ndim == 1:
         return np.correlate(values, _ones(count, values.dtype))
     total, summed = values, 1
     for bit in f"{count:b}"[1:]:
@@ -88,7 +88,7 @@ class Fir:
     def __call__(self, values: NDArray[Any]) -> NDArray[Any]:
         """The values are single precision, and may be real though the taps are complex."""
         count = (len(values) - len(self._taps)) // self._step + 1
-        if count * len(self._taps) < _SMALL and self._step == 1:
+        if count < _FEW and self._step == 1:
             return np.correlate(values, self._taps)
         rows, hop, size = -(-count // _TILE), _TILE * self._step, values.itemsize
         # A row for each `_TILE` outputs, with all the values that they need.

@@ -6,7 +6,7 @@ milliseconds later, and no value depends on how the stream was cut into blocks.
 
 import numpy as np
 
-from appliance.decode.filters import Fir, centred, lowpass, smoother
+from appliance.decode.filters import Fir, centred, lowpass, moving_sum, smoother
 from appliance.decode.ring_buffer import RingBuffer
 from appliance.decode.units import RATE, Floats, decibels
 
@@ -37,7 +37,6 @@ _HIGH_PASS = (centred(len(_TRIANGLE)) == 0) - _TRIANGLE
 VOICE_BAND = np.convolve(_HIGH_PASS, _BAND)
 """The whole filter from 9.6 kHz audio to `analytic`, apart from trust."""
 _WITHOUT_RUMBLE = Fir(_HIGH_PASS)
-_HALF_TRUST_POWER = Fir(np.full(_POWER_SPAN, _HALF_TRUST_RATIO / _POWER_SPAN))
 _ANALYTIC_FILTER = Fir(_BAND, SEARCH_STRIDE // STRIDE)
 _GROUP_MEAN = np.full(STRIDE, 1 / STRIDE, np.float32)
 
@@ -100,8 +99,8 @@ class FrontEnd:
             flat = self.flat.read((start - reach) * STRIDE, (stop + reach) * STRIDE)[2::STRIDE]
             band = _WITHOUT_RUMBLE(flat)
             self._band_power.append(band * band)
-            power = _HALF_TRUST_POWER(self._band_power.read(start - _POWER_SPAN + 1, stop))
-            power += _SILENCE
+            power = moving_sum(self._band_power.read(start - _POWER_SPAN + 1, stop), _POWER_SPAN)
+            power = power * (_HALF_TRUST_RATIO / _POWER_SPAN) + _SILENCE
             hiss = np.correlate(self._rough_hiss.read(start - 1, stop + 1), _HISS)
             trust = power / (power + hiss)
             self.hiss.append(hiss)

@@ -1,20 +1,19 @@
-"""Finding sync words: correlation with the whole waveform, normalised by the energy under it."""
+"""Finding sync words: the places where a match to one is at its best."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from appliance.decode.filters import Fir, moving_sum
-from appliance.decode.ring_buffer import RingBuffer
-from appliance.decode.units import Floats, samples_in
+from appliance.decode.units import samples_in
 
 HOLD = samples_in(0.004)
 """A peak is reported once this long has passed without a higher one. It spans a few of
 the ripples in a correlation, and leaves the mute most of its 20 ms."""
-_SILENCE = 1e-16
+SILENCE = 1e-16
 """An energy far below one bit of any sound card."""
+
+Matches = Iterable[tuple[int, float]]
+"""Places that pass a threshold, in order: each one's count from the first tried, and its score."""
 
 
 class Hit(NamedTuple):
@@ -26,17 +25,13 @@ class Hit(NamedTuple):
     """The share of the energy that the sync word explains, from 0 to 1, whatever the level."""
 
 
-class SyncSearch:
-    """Slides one template along a buffer that holds every `stride`th sample."""
+class PeakSearch(ABC):
+    """Tries a sync word at every `stride`th sample, and keeps the best of each cluster."""
 
-    def __init__(
-        self, buffer: RingBuffer, stride: int, template: NDArray[Any], threshold: float
-    ) -> None:
-        self._buffer, self._stride, self._threshold = buffer, stride, threshold
-        self._template = template / np.linalg.norm(template)
-        self._correlate = Fir(self._template)
-        self._searched = 0
-        self._peak: Hit | None = None
+    def __init__(self, stride: int) -> None:
+        self._stride, self._searched = stride, 0
+        self._end, self._score = 0, 0.0
+        """Of a peak that may yet be outdone. With none, the score is 0."""
 
     def hits(self, horizon: int) -> Iterator[Hit]:
         """The peaks that became certain since the last call."""
@@ -44,35 +39,19 @@ class SyncSearch:
         if stop <= start:
             return
         self._searched = stop
-        match, energy = self._measure(self._buffer.read(start - len(self._template) + 1, stop))
-        (above,) = (match > self._threshold * energy + _SILENCE).nonzero()
-        if not (len(above) or self._peak):
-            return
-        scores = match[above] / energy[above]
-        for index, score in zip(above.tolist(), scores.tolist(), strict=True):
-            hit = Hit((start + index + 1) * self._stride, score)
-            if self._peak and hit.end > self._peak.end + HOLD:
-                yield self._peak
-                self._peak = None
-            if self._peak is None or hit.score > self._peak.score:
-                self._peak = hit
-        if self._peak and self._peak.end + HOLD <= stop * self._stride:
-            yield self._peak
-            self._peak = None
+        for index, score in self._matches(start, stop):
+            end = (start + index + 1) * self._stride
+            if self._score and end > self._end + HOLD:
+                yield self._take_peak()
+            if score > self._score:
+                self._end, self._score = end, score
+        if self._score and self._end + HOLD <= stop * self._stride:
+            yield self._take_peak()
 
-    def under(self, hit: Hit) -> NDArray[Any]:
-        """The samples that a hit matched."""
-        stop = hit.end // self._stride
-        return self._buffer.read(stop - len(self._template), stop)
+    @abstractmethod
+    def _matches(self, start: int, stop: int) -> Matches:
+        """Of the sync words whose last sample is in this range of strides."""
 
-    def _measure(self, signal: NDArray[Any]) -> tuple[Floats, Floats]:
-        """For each place, the energy that the template explains and the energy in all."""
-        return _power(self._correlate(signal)), moving_sum(_power(signal), len(self._template))
-
-
-def _power(signal: NDArray[Any]) -> Floats:
-    """Quicker than squaring `abs`, which takes a root."""
-    if not np.iscomplexobj(signal):
-        return np.asarray(signal * signal)
-    parts = np.square(signal.view(np.float32))
-    return np.asarray(parts[::2] + parts[1::2])
+    def _take_peak(self) -> Hit:
+        peak, self._score = Hit(self._end, self._score), 0.0
+        return peak

@@ -35,13 +35,17 @@ class LinearCode:
     ) -> None:
         self._encode, self._width, self._distance, self._matters = encode, width, distance, matters
 
+    def most_evidence(self, llr: Floats) -> float:
+        """That of a word which is just as it was heard."""
+        return self._redundancy(llr) - float(np.logaddexp(0, -np.abs(llr)).sum())
+
     def decode(self, llr: Floats, needs: float = -math.inf) -> Verdict:
         """The best word. It is not looked for if none could have the evidence that is needed."""
         heard = (llr < 0) ^ self._constant
         sureness = np.abs(llr)
         slips = np.exp(-sureness)
         heard_logs = -np.log1p(slips)
-        redundancy = (len(llr) - self._width) * LN2
+        redundancy = self._redundancy(llr)
         if (most := float(heard_logs.sum()) + redundancy) < needs:
             return Verdict(0, most, math.inf)
 
@@ -73,6 +77,9 @@ class LinearCode:
         for index in np.flatnonzero(ones).tolist():
             value ^= messages[index]
         return Verdict(value, evidence, doubt)
+
+    def _redundancy(self, llr: Floats) -> float:
+        return (len(llr) - self._width) * LN2
 
     @cached_property
     def _constant(self) -> BitArray:

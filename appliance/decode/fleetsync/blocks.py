@@ -78,12 +78,17 @@ class CodedWords:
         self._logs = logs - totals
         self.likeness = float((totals + top).sum()) + len(words) * 11 * LN2
 
+    @property
+    def sureness(self) -> float:
+        """The log of the odds that the likeliest reading of every word is right."""
+        return float(self._logs.max(axis=1).sum())
+
     def decode(self) -> Verdict:
         """The block. Its evidence is the CRC's alone."""
         heard = self._logs.argmax(axis=1)
         nibbles = zip(heard.tolist(), _NIBBLE_SHIFTS, strict=True)
         block = sum(nibble << shift for nibble, shift in nibbles)
-        heard_log = float(self._logs.max(axis=1).sum())
+        heard_log = self.sureness
         # The CRC catches any one wrong word, so another block would need two.
         if heard_log > -_NO_DOUBT and checked(block >> 16) == block:
             return Verdict(block >> 16, heard_log + 16 * LN2, heard_log**2)

@@ -52,6 +52,8 @@ _WEAK_AND_STRONG, _NEEDS = (0.7, 0.9), (5.0, 9.0)
 """Two sync scores, and the evidence in nats that a block needs at each. Empirical."""
 _LEAST_SYNC = 3
 """With less evidence for the sync word, in nats, no block could make up `CONVINCING`. Empirical."""
+_LOST_WORDS = -5.0
+"""A `sureness` in the first four words that the CRC cannot make up for, and keep `_CODED_NEEDS`."""
 _SPLICED_NEEDS, _SPLICED_DOUBT = 7.5, 1e-3
 """For a plain block across a splice, whose void symbols cost it about 3 nats. `is_usual` gives back
 7.6 or more, and the doubt counts rivals that it would refuse."""
@@ -99,7 +101,10 @@ class FleetSyncDecoder(BurstDecoder):
         short = yield from stream.peek(PLAIN_BITS)
         if short.sync_evidence < _LEAST_SYNC and not stream.strong:
             return None
-        likeness = CodedWords(short.llr).likeness
+        opening = CodedWords(short.llr)
+        if not stream.strong and _is_noise(short, opening):
+            return None
+        likeness = opening.likeness
         if tried_coded := likeness > _NOT_CODED:
             if muted and likeness > _MAYBE_CODED:  # a steady tone is a row of perfect words too
                 stream.expect(CODED_BITS)
@@ -135,6 +140,11 @@ class FleetSyncDecoder(BurstDecoder):
         if lead < rivals.BEYOND_DOUBT:  # that reading took the sync word for granted
             lead = rivals.lead(stream.lead_in(PLAIN_BITS, rivals.PREAMBLE_SYMBOLS))
         return self._mpt.is_fleetsync(data, lead, self.context.now)
+
+
+def _is_noise(heard: SoftBlock, words: CodedWords) -> bool:
+    """Whether it is too faint for either version, as after a hit on the end of a carrier."""
+    return words.sureness < _LOST_WORDS and PLAIN.most_evidence(heard.llr) < 0
 
 
 def _plain(stream: BlockStream, heard: SoftBlock, needs: float, *, first: bool) -> _BlockRead:

@@ -10,10 +10,10 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from appliance.decode.filters import Fir, smoother
+from appliance.decode.filters import Fir, moving_sum, smoother
 from appliance.decode.frontend import STRIDE, FrontEnd
 from appliance.decode.p25.frames import LEVELS, SYNC
-from appliance.decode.sync import SyncSearch
+from appliance.decode.sync import SILENCE, Matches, PeakSearch
 from appliance.decode.units import RATE, Floats, Ints, decibels
 
 BAUD = 4800
@@ -25,8 +25,8 @@ _HISS = smoother(3)
 _FADE = smoother(15)
 """Symbols over which hiss shows a fade: 3 ms. Empirical."""
 _SYNC_LEVELS = LEVELS[SYNC]
-_SUM = Fir(np.resize([1.0, 0.0], 2 * len(SYNC) - 1))
-"""Over a sync word's symbols, at two samples a symbol."""
+_SYNC_SPAN = 2 * len(SYNC) - 1
+"""At two samples a symbol."""
 _REACH = 2 * PERIOD
 PULSE_REACH = 8
 """Symbols of the transmit filter that are kept on each side."""
@@ -85,23 +85,31 @@ def _pulse() -> Floats:
     return np.roll(response, PULSE_REACH * PERIOD)[: (2 * PULSE_REACH + 1) * PERIOD]
 
 
-class FrameSearch(SyncSearch):
+class FrameSearch(PeakSearch):
     """Looks for the frame sync at two samples a symbol, with any gain and any offset."""
 
     def __init__(self, front: FrontEnd, threshold: float) -> None:
-        template = np.zeros(2 * len(SYNC) - 1, np.float32)
+        super().__init__(STRIDE)
+        self._audio, self._threshold = front.averaged, threshold
+        template = np.zeros(_SYNC_SPAN)
         template[::2] = _SYNC_LEVELS - _SYNC_LEVELS.mean()
-        super().__init__(front.averaged, STRIDE, template, threshold)
+        self._correlate = Fir(template / np.linalg.norm(template))
 
     @staticmethod
     def first_symbol(end: int) -> int:
         """The middle of a frame's first symbol, from where its hit ended."""
         return end - STRIDE - PERIOD * (len(SYNC) - 1)
 
-    def _measure(self, signal: Floats) -> tuple[Floats, Floats]:
-        match, total, energy = self._correlate(signal), _SUM(signal), _SUM(signal * signal)
+    def _matches(self, start: int, stop: int) -> Matches:
+        audio = self._audio.read(start - _SYNC_SPAN + 1, stop)
+        total, whole = (moving_sum(each, len(SYNC), 2) for each in (audio, audio * audio))
         # The small excess keeps rounding from making a steady voltage look like a signal.
-        return match * match, energy * 1.00001 - total * total / len(SYNC)
+        energy = whole * 1.00001 - total * total / len(SYNC)
+        explained = np.square(self._correlate(audio))
+        (above,) = (explained > self._threshold * energy + SILENCE).nonzero()
+        if not len(above):
+            return ()
+        return zip(above.tolist(), (explained[above] / energy[above]).tolist(), strict=True)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ import numpy as np
 
 from appliance.decode.context import DecodeContext, ExtraSearch, FormatDecoder, ReadTask
 from appliance.decode.cues import Cue
-from appliance.decode.frontend import SEARCH_STRIDE
 from appliance.decode.p25 import equaliser, fec, frames
 from appliance.decode.p25.audio_paths import AudioPath
 from appliance.decode.p25.bodies import BodyReader
@@ -20,7 +19,8 @@ from appliance.decode.p25.c4fm import PERIOD, FrameAudio, FrameSearch, Lock
 from appliance.decode.p25.frame_body import FrameStart
 from appliance.decode.p25.frames import Duid, Head
 from appliance.decode.p25.path_finder import PathFinder
-from appliance.decode.sync import Hit, SyncSearch
+from appliance.decode.sync import Hit
+from appliance.decode.templates import SyncSearch
 from appliance.decode.units import Floats, Ints
 
 _WORTH_READING = 0.55
@@ -238,5 +238,5 @@ class P25Decoder:
 def decoders(context: DecodeContext) -> list[FormatDecoder]:
     decoder = P25Decoder(context)
     template = decoder.cue.template
-    in_voice_band = SyncSearch(context.front.analytic, SEARCH_STRIDE, template, _WORTH_EQUALISING)
+    in_voice_band = SyncSearch(context, template, _WORTH_EQUALISING)
     return [decoder, ExtraSearch(in_voice_band, decoder.read_filtered)]
