@@ -12,6 +12,7 @@ from appliance.decode.units import SINE_POWER, Floats, decibels
 
 BATCH = LOW_RATE // 10
 """100 ms. Most of a batch's cost is that of starting each step at all, so it is long."""
+_HISS_STEP = BATCH // 20
 
 
 def low_samples(seconds: float) -> int:
@@ -54,23 +55,35 @@ class BatchDecoder(ABC):
 
 
 class RecentAudio:
-    """The front end's `tones` for longer than it keeps them, and their level."""
+    """The front end's `tones` for longer than it keeps them, with their level and hiss."""
 
     kept = low_samples(24)
     """Enough for ten of DTMF's slowest keys, and the time of one more on each side."""
 
     def __init__(self, context: DecodeContext) -> None:
-        self._tones, self._audio = context.front.tones, RingBuffer(self.kept)
+        self._front, self._audio = context.front, RingBuffer(self.kept)
+        self._hiss = RingBuffer(self.kept // _HISS_STEP + 1)
 
     def reach(self, end: int) -> None:
         """Take in the batch that ends at this time, unless another format has."""
         if end > self._audio.end:
-            self._audio.append(self._tones.read(self._audio.end, end))
+            hiss = self._front.hiss.read(self._audio.end, end)
+            self._hiss.append(hiss.reshape(-1, _HISS_STEP).sum(axis=1))
+            self._audio.append(self._front.tones.read(self._audio.end, end))
 
     def read(self, start: int, stop: int) -> Floats:
         return self._audio.read(start, stop)
 
+    def hiss(self, start: int, stop: int) -> float:
+        """The mean of the front end's, which an FM receiver raises as its carrier weakens."""
+        first = round(start / _HISS_STEP)
+        steps = self._hiss.read(first, max(round(stop / _HISS_STEP), first + 1))
+        return float(steps.sum()) / len(steps) / _HISS_STEP
+
+    def power(self, start: int, stop: int) -> float:
+        audio = self.read(start, stop)
+        return float(audio @ audio) / len(audio)
+
     def level_db(self, start: int, stop: int) -> float:
         """A full-scale sine wave is 0 dB."""
-        audio = self.read(start, stop)
-        return decibels(float(audio @ audio) / len(audio) / SINE_POWER)
+        return decibels(self.power(start, stop) / SINE_POWER)

@@ -127,6 +127,20 @@ def test_an_id_that_is_shorter_than_the_last_needs_a_good_path():
     assert ids(dialled("12345"), silence(1), dialled("234")) == ["12345", "234"]
 
 
+def test_a_slow_fade_that_takes_the_last_key_gives_no_shorter_id():
+    rng, audio = np.random.default_rng(0), np.pad(dialled("12345"), (RATE // 5, RATE // 2))
+    seconds = np.arange(len(audio)) / RATE - 0.2
+
+    def over_fm(carrier):
+        return 4 * paths.discriminator(1900 * audio, carrier, 14, rng)
+
+    steady, fading = np.ones(len(audio)), np.interp(seconds, (0.1, 0.33, 0.39), (1, 0.5, 0))
+    assert ids(over_fm(steady)) == ["12345"]
+    assert ids(over_fm(fading), length=4) == ["1234"]
+    assert ids(over_fm(fading)) == []
+    assert ids(over_fm(steady), over_fm(fading)) == ["12345"]
+
+
 def test_the_encoder_makes_the_same_tones():
     audio = Dtmf("5", tone_ms=1000, twist_db=6).audio()
     spectrum = np.abs(np.fft.rfft(audio))

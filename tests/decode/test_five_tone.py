@@ -7,6 +7,7 @@ from appliance import FiveTone, FiveToneOptions
 from appliance.decode.five_tone.message import TONE_SETS
 from appliance.decode.units import RATE, samples_in
 from appliance.errors import MessageError, SettingsError
+from appliance.sim import paths
 from tests.decode import ear
 from tests.decode.ear import silence
 
@@ -98,6 +99,14 @@ DOUBTFUL = {
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_doubt_gives_no_event(name):
     assert ids(*DOUBTFUL[name]) == []
+
+
+def test_an_end_tone_that_noise_could_have_made_gives_a_longer_id_only_in_a_frame():
+    audio = FiveTone("921270", "ccir").audio()
+    audio[: samples_in(0.1)] *= 0.35
+    heard = 5 * paths.wire_line(np.pad(audio, RATE // 2), 0, np.random.default_rng(0))
+    assert ids(heard) == []
+    assert ids(heard, length=6) == ["921270"]
 
 
 def test_what_cannot_be_sent_or_framed_is_refused():

@@ -44,7 +44,7 @@ class DtmfDecoder(BatchDecoder):
 
     def __init__(self, context: DecodeContext) -> None:
         super().__init__(context)
-        self._scan, self._lengths = context.shared(ToneScan), Lengths(_STRONG)
+        self._scan, self._lengths = context.shared(ToneScan), Lengths(self.recent, _STRONG)
         self._sightings: dict[str, _Sighting] = {}
         self._pieces: list[Key] = []
         """Each is a key, or part of one that a fade has broken."""
@@ -94,10 +94,9 @@ class DtmfDecoder(BatchDecoder):
         event = self.context.options.dtmf.read(Format.DTMF, "".join(key.name for key in keys))
         if not (event and beat.is_kept_by(keys)) or self._has_more(keys, beat, end):
             return
-        snrs, noises = [key.snr for key in keys], [key.noise for key in keys]
-        if event.framed or self._lengths.is_whole(snrs, noises):
+        if event.framed or self._lengths.is_whole(keys):
             level_db = median_low(self.recent.level_db(it.start, it.stop) for it in keys[-3:])
-            margin_db = decibels(min(snrs) / _SNR_AT_LIMIT)
+            margin_db = decibels(min(key.snr for key in keys) / _SNR_AT_LIMIT)
             self.report(event, keys[0].start, keys[-1].stop, level_db, margin_db)
 
     def _has_more(self, keys: list[Key], beat: Beat, end: int) -> bool:

@@ -26,6 +26,8 @@ _FAINT = 8.0
 """A tone with this many times the power of the noise may well be there."""
 _PLAIN = 16.0
 """Noise has this much in one of the set's tones in about one slot of 10,000."""
+_SURE = 32.0
+"""Twice that, for the end tones of a sequence whose length is new to the channel."""
 _STRONG = 100
 """See `Lengths`. It is low because the tones touch. Empirical."""
 _SNR_AT_LIMIT = 17.0
@@ -47,7 +49,6 @@ class _Reading(NamedTuple):
 
     event: Event
     slots: list[Slot]
-    origin: int
 
 
 class _Listener:
@@ -91,7 +92,7 @@ class FiveToneDecoder(BatchDecoder):
             sets.setdefault((hertz, low_samples((self._options.tone_ms or tone_ms) / 1000)), name)
         self._listeners = [_Listener(name, *its) for its, name in sets.items()]
         self._open: list[_Note] = []
-        self._lengths, self._read_until = Lengths(_STRONG), 0
+        self._lengths, self._read_until = Lengths(self.recent, _STRONG), 0
 
     def take_batch(self, end: int) -> None:
         readings: list[_Reading] = []
@@ -128,14 +129,12 @@ class FiveToneDecoder(BatchDecoder):
         origin = max(notes[0].start, notes[0].stop - _LONGEST_LEAD) - flank
         origin = max(origin, end - self.recent.kept)
         audio = self.recent.read(origin, min(notes[-1].stop + flank, end))
-        slots = slots_of(audio, listener.hertz, listener.length)
+        slots = slots_of(audio, origin, listener.hertz, listener.length)
         runs = groupby(range(len(slots)), lambda at: slots[at].pure and slots[at].tone is not None)
         found = (self._read(slots, list(run), listener) for sure, run in runs if sure)
-        return [_Reading(event, own, origin) for event, own in filter(None, found)]
+        return list(filter(None, found))
 
-    def _read(
-        self, slots: list[Slot], run: list[int], listener: _Listener
-    ) -> tuple[Event, list[Slot]] | None:
+    def _read(self, slots: list[Slot], run: list[int], listener: _Listener) -> _Reading | None:
         first, last = run[0], run[-1]
         own = slots[first : last + 1]
         while len(own) > 1 and own[0].tone == own[1].tone:  # a first tone that is drawn out
@@ -146,33 +145,30 @@ class FiveToneDecoder(BatchDecoder):
         event = self._options.read(Format.FIVE_TONE, digits) if digits else None
         if not event or last + 1 == len(slots):
             return None
-        if len(own) > self._options.lengths[0] and min(own[0].snr, own[-1].snr) < _PLAIN:
+        least = _PLAIN if event.framed or self._lengths.is_usual(len(own)) else _SURE
+        if len(own) > self._options.lengths[0] and min(own[0].snr, own[-1].snr) < least:
             return None  # noise may have added a digit to a shorter ID
         reach = 1 if event.framed else 2
         sides = (slots[max(first - reach, 0) : first], own[0]), (slots[last + 1 :][:reach], own[-1])
         if any(_goes_on(slot, edge, own) for flank, edge in sides for slot in flank):
             return None
-        return replace(event, tone_set=listener.name), own
+        return _Reading(replace(event, tone_set=listener.name), own)
 
     def _report(self, reading: _Reading, all_: list[_Reading]) -> None:
         """Sets that share tones may each have read it. They must agree."""
-        event, slots, origin = reading
-        start, stop = origin + slots[0].start, origin + slots[-1].stop
+        event, slots = reading
+        start, stop = slots[0].start, slots[-1].stop
         rivals = (
-            each.event.raw
-            for each in all_
-            if each.origin + each.slots[0].start < stop
-            and start < each.origin + each.slots[-1].stop
+            it.event.raw for it in all_ if it.slots[0].start < stop and start < it.slots[-1].stop
         )
         if (start + stop) // 2 < self._read_until or set(rivals) != {event.raw}:
             return
         self._read_until = stop
-        snrs, noises = [slot.snr for slot in slots], [slot.noise for slot in slots]
         is_longest = len(slots) == self._options.lengths[-1]
-        if not (event.framed or self._lengths.is_whole(snrs, noises) or is_longest):
+        if not (event.framed or self._lengths.is_whole(slots) or is_longest):
             return
         level_db = self.recent.level_db(start, stop)
-        margin_db = decibels(min(snrs) / _SNR_AT_LIMIT)
+        margin_db = decibels(min(slot.snr for slot in slots) / _SNR_AT_LIMIT)
         self.report(event, start, stop, level_db, margin_db)
 
 

@@ -33,8 +33,11 @@ class Slot(NamedTuple):
     noise: float
 
 
-def slots_of(audio: Floats, hertz: tuple[float, ...], length: int) -> list[Slot]:
-    """The audio in slots of about this length, placed so that they hold the most of the tones."""
+def slots_of(audio: Floats, origin: int, hertz: tuple[float, ...], length: int) -> list[Slot]:
+    """The audio in slots of about this length, placed so that they hold the most of the tones.
+
+    `origin` is the time at which it begins.
+    """
     step = length // _STEPS
     size = 2 << length.bit_length()
     spectra = np.abs(np.fft.rfft(windows(audio, length, step) * taper(length), size))
@@ -48,7 +51,7 @@ def slots_of(audio: Floats, hertz: tuple[float, ...], length: int) -> list[Slot]
     width = round(float(periods[stretch]) * step)
     first = int(phase) * step + (length - width) // 2
     starts = range(first % width, len(audio) - width + 1, width)
-    return [_slot(audio, start, start + width, hertz) for start in starts]
+    return [_slot(audio[start : start + width], origin + start, hertz) for start in starts]
 
 
 @cache
@@ -58,15 +61,15 @@ def _bins(hertz: tuple[float, ...], size: int) -> list[int]:
     return [each for low, high in edges for each in range(round(low), round(high) + 1)]
 
 
-def _slot(audio: Floats, start: int, stop: int, hertz: tuple[float, ...]) -> Slot:
-    spectrum = ToneSpectrum(audio[start:stop])
+def _slot(audio: Floats, start: int, hertz: tuple[float, ...]) -> Slot:
+    spectrum = ToneSpectrum(audio)
     peak = spectrum.strongest(VOICE_HZ)
-    slack_hz = 0.1 * LOW_RATE / (stop - start)  # what noise does to so short a measurement
+    slack_hz = 0.1 * LOW_RATE / len(audio)  # what noise does to so short a measurement
     band = min(hertz) * (1 - 2 * TOLERANCE), max(hertz) * (1 + 2 * TOLERANCE)
     near = (at for at, it in enumerate(hertz) if abs(peak.hertz - it) <= TOLERANCE * it + slack_hz)
     return Slot(
         start,
-        stop,
+        start + len(audio),
         next(near, None),
         peak.hertz,
         spectrum.is_only(peak) and spectrum.is_sure(peak, band),

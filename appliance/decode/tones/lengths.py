@@ -2,27 +2,60 @@
 
 from collections import deque
 from collections.abc import Sequence
+from typing import Protocol
+
+from appliance.decode.batches import RecentAudio
 
 _REMEMBERED, _ENOUGH = 8, 2
 _STEADY, _VERY_STEADY = 4.0, 1.7
 """The most that the noise may vary from tone to tone, for a path to count as such. Empirical."""
+_STEADY_HISS = 2.0
+"""The same for an FM receiver's hiss, which follows its carrier more closely. In simulation it
+varies by less on a steady path, and by 2.4 or more on one that has lost a tone."""
+_OWN_HISS = 0.02
+"""Of the tones' power: more than their harmonics and edges put where hiss is measured."""
 _CLEAR = 100
 """The signal-to-noise ratio of a tone that is far from being lost."""
+
+
+class Heard(Protocol):
+    """One tone of a sequence."""
+
+    @property
+    def start(self) -> int: ...
+    @property
+    def stop(self) -> int: ...
+    @property
+    def snr(self) -> float: ...
+    @property
+    def noise(self) -> float: ...
 
 
 class Lengths:
     """Those of a channel's latest sequences. A fade makes one shorter, and never longer."""
 
-    def __init__(self, strong: float) -> None:
+    def __init__(self, recent: RecentAudio, strong: float) -> None:
         """After a tone whose signal-to-noise ratio is `strong`, no fade takes all of the next."""
-        self._strong = strong
+        self._recent, self._strong = recent, strong
         self._latest: deque[int] = deque(maxlen=_REMEMBERED)
 
-    def is_whole(self, snrs: Sequence[float], noises: Sequence[float]) -> bool:
-        """Given a value for each tone. One that is shorter than usual needs a better path."""
-        length, latest = len(snrs), list(self._latest)
-        self._latest.append(length)
-        strong, spread = min(snrs[0], snrs[-1]) > self._strong, max(noises) / min(noises)
-        if length < max(latest, default=0):
-            return min(snrs) > self._strong or (spread < _VERY_STEADY and min(snrs) > _CLEAR)
-        return latest.count(length) >= _ENOUGH or strong or spread < _STEADY
+    def is_usual(self, length: int) -> bool:
+        return self._latest.count(length) >= _ENOUGH
+
+    def is_whole(self, tones: Sequence[Heard]) -> bool:
+        """One that is shorter than usual needs a better path."""
+        shorter, usual = len(tones) < max(self._latest, default=0), self.is_usual(len(tones))
+        self._latest.append(len(tones))
+        weakest = min(tone.snr for tone in tones)
+        if shorter:
+            return weakest > self._strong or (
+                weakest > _CLEAR and self._is_steady(tones, _VERY_STEADY)
+            )
+        strong = min(tones[0].snr, tones[-1].snr) > self._strong
+        return usual or strong or self._is_steady(tones, _STEADY)
+
+    def _is_steady(self, tones: Sequence[Heard], most_spread: float) -> bool:
+        own = _OWN_HISS * self._recent.power(tones[0].start, tones[-1].stop)
+        noises = [tone.noise for tone in tones]
+        hisses = [self._recent.hiss(tone.start, tone.stop) + own for tone in tones]
+        return max(noises) < most_spread * min(noises) and max(hisses) < _STEADY_HISS * min(hisses)

@@ -50,7 +50,8 @@ class ToneScan:
 
     def _find(self, start: int, stop: int) -> list[Peak]:
         slices = windows(self._recent.read(start, stop), _WIDTH, HOP) * _WINDOW
-        power = np.square(np.abs(np.fft.rfft(slices, _SIZE)[:, _LOWEST:_HIGHEST]))
+        spectra = np.fft.rfft(slices, _SIZE, norm="ortho")  # unscaled, it is several times slower
+        power = np.square(np.abs(spectra[:, _LOWEST:_HIGHEST]))
         first = power.argmax(1)
         second = (power * _CLEAR_OF[first]).argmax(1)
         columns = first, power[_SLICES, first], second, power[_SLICES, second], power.sum(1)
