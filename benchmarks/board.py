@@ -16,15 +16,13 @@ import numpy as np
 from tornado.httpclient import HTTPRequest
 from tornado.websocket import websocket_connect
 
-from appliance.api import Mdc1200, decode_audio
-from appliance.audio.alsa import PERIOD
-from appliance.decode.units import samples_in
+from appliance.api import Mdc1200
 from appliance.rig.bench.bench import Bench
-from appliance.sim import traffic
+from benchmarks.live import calls_cut_at_last_bit, processor_s
 from benchmarks.report import heading, row
 
 _VIEWERS, _CALLS, _LOSSES = 20, 200, 5
-_LEVEL, _COST_S = 0.25, 20
+_COST_S = 20
 _MOST_DELAY_MS, _MOST_BLIND_S = 250, 3
 _MOST_MORE = 1.15
 """Of one viewer's cost to the service, what twenty may cost. Runs differ by about this much."""
@@ -109,9 +107,9 @@ def _report_costs(bench: Bench, served: Any) -> bool:
     for count in [*shares] * 3:
         with _viewers(served, count):
             time.sleep(1)
-            before = np.array([_processor_s(each) for each in processes])
+            before = np.array([processor_s(each) for each in processes])
             time.sleep(_COST_S)
-            after = np.array([_processor_s(each) for each in processes])
+            after = np.array([processor_s(each) for each in processes])
             shares[count].append(((after - before) / _COST_S).tolist())
     heading("Viewers", "The service, of a core", "The board's server")
     medians = {count: np.median(each, axis=0) for count, each in shares.items()}
@@ -119,11 +117,6 @@ def _report_costs(bench: Bench, served: Any) -> bool:
         row(count, f"{service:.1%}", f"{server:.1%}")
     print()
     return bool(medians[_VIEWERS][0] <= _MOST_MORE * medians[1][0])
-
-
-def _processor_s(pid: int) -> float:
-    threads = Path(f"/proc/{pid}/task").glob("*/schedstat")
-    return sum(int(each.read_text().split()[0]) for each in threads) / 1e9
 
 
 def _painted_at(page: Any, shown: str, since: float) -> float:
@@ -134,15 +127,10 @@ def _painted_at(page: Any, shown: str, since: float) -> float:
 
 
 def _delays_ms(bench: Bench, page: Any) -> list[float]:
-    """Each burst is played up to its last bit, and the rest of it follows without a gap."""
-    delays, rng, kinds = [], np.random.default_rng(0), [*traffic.KINDS.values()]
-    for number in range(_CALLS):
-        audio = _LEVEL * np.pad(kinds[number % len(kinds)](rng).message.audio(), (4800, 14_400))
-        event, began = decode_audio(audio)[0], time.time()
-        last_bit = samples_in(event.offset)
-        audio = np.pad(audio, (-last_bit % PERIOD, 0))
-        last_bit += -last_bit % PERIOD
-        heard, over = bench.card.play(audio[:last_bit]), bench.card.play(audio[last_bit:])
+    delays = []
+    for event, before, rest in calls_cut_at_last_bit(_CALLS, pause_s=0.3):
+        began = time.time()
+        heard, over = bench.card.play(before), bench.card.play(rest)
         heard.wait()
         ended = time.time()
         over.wait()

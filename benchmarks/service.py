@@ -1,6 +1,5 @@
 """The real `c25 run` on the simulated bench: how soon it acts, and what it costs."""
 
-import os
 import re
 import tempfile
 import time
@@ -10,18 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.api import Mdc1200, decode_audio, encode_message
-from appliance.audio.alsa import PERIOD
-from appliance.decode.units import Floats, samples_in
+from appliance.api import Mdc1200, encode_message
+from appliance.decode.units import Floats
 from appliance.personality.settings import Settings
 from appliance.rig.bench.bench import Bench
 from appliance.service.channel_decoder import KEPT_S
-from appliance.sim import traffic
+from benchmarks.live import calls_cut_at_last_bit, processor_s
 from benchmarks.report import heading, row
 from benchmarks.speed import dense_traffic, file_speed
 
 _CALLS = 200
-_LEVEL = 0.25
 _MOST_SHARE = {1: 0.07, 8: 0.2}
 """Of an x86 core, by the number of channels. A Pi is several times slower."""
 _MOST_IDLE_MB = 100
@@ -87,18 +84,12 @@ def _return_s() -> float:
 
 
 def _delays_ms() -> dict[str, list[float]]:
-    """Each burst is played up to its last bit, and the rest of it follows without a gap."""
     delays: dict[str, list[float]] = {"The display": [], "A GPIO output": [], "The port": []}
-    rng, kinds = np.random.default_rng(0), [*traffic.KINDS.values()]
     with _bench() as bench:
         bench.start()
-        for number in range(_CALLS):
-            audio = _LEVEL * np.pad(kinds[number % len(kinds)](rng).message.audio(), (4800, 9600))
-            last_bit = samples_in(decode_audio(audio)[0].offset)
-            audio = np.pad(audio, (-last_bit % PERIOD, 0))
-            last_bit += -last_bit % PERIOD
+        for _, before, rest in calls_cut_at_last_bit(_CALLS, pause_s=0.2):
             counts = len(bench.frames), len(bench.edges["buzzer"]), len(bench.cable.received)
-            heard, over = bench.card.play(audio[:last_bit]), bench.card.play(audio[last_bit:])
+            heard, over = bench.card.play(before), bench.card.play(rest)
             heard.wait()
             at = time.monotonic()
             over.wait()
@@ -133,13 +124,8 @@ def cost(
             for card in bench.cards.values():
                 card.play(audio)
         time.sleep(1)
-        process = Path(f"/proc/{bench.process.pid}")
-        before = _processor_s(process)
+        pid = bench.process.pid
+        before = processor_s(pid)
         time.sleep(KEPT_S)
-        peak = re.findall(r"VmHWM:\s+(\d+)", (process / "status").read_text())[0]
-        return (_processor_s(process) - before) / KEPT_S, int(peak) * 1024 / 1e6
-
-
-def _processor_s(process: Path) -> float:
-    user, system = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+        peak = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())[0]
+        return (processor_s(pid) - before) / KEPT_S, int(peak) * 1024 / 1e6

@@ -21,12 +21,15 @@ PI_3 = Board(
     "8250.nr_uarts=2 console=ttyS1",
     has_header=True,
 )
+PLAIN_WITH_CARD = (
+    *("-M", "virt", "-cpu", "cortex-a53", "-m", "1G"),
+    *("-drive", "if=none,id=card,format=raw,cache=unsafe,file=card.img"),
+    *("-device", "virtio-blk-device,drive=card"),
+)
 PLAIN = Board(
     (
-        *("-M", "virt", "-cpu", "cortex-a53", "-m", "1G", "-serial", "chardev:rs232"),
+        *(*PLAIN_WITH_CARD, "-serial", "chardev:rs232", "-device", "qemu-xhci"),
         *("-device", "virtio-serial-device", "-device", "virtconsole,chardev=shell"),
-        *("-drive", "if=none,id=card,format=raw,cache=unsafe,file=card.img"),
-        *("-device", "virtio-blk-device,drive=card", "-device", "qemu-xhci"),
     ),
     "console=hvc0 systemd.mask=c25-web.service",
     has_header=False,

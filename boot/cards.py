@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from boot.boards import PLAIN_WITH_CARD
 from boot.disks import make_disk
 from boot.linux import HERE, QUICK, Linux
 from boot.pi import PATIENCE_S, QEMU
@@ -72,7 +73,7 @@ def _card(codename: str, packages: Sequence[str], prepare: Callable[[Path], str]
         (root / "root/first-boot").write_text(_FIRST_BOOT.format(install=prepare(root)))
         (root / "root/first-boot").chmod(0o755)
         make_disk(folder / "card.img", "2G", "-L", "rootfs", "-d", root)
-        _boot_once(linux, folder / "card.img")
+        _boot_once(linux, folder)
 
     own = (
         Path(__file__),
@@ -137,17 +138,17 @@ def _lay_first_release(root: Path) -> str:
     return f"python3 -m venv --without-pip {home} && /root/first-release/install"
 
 
-def _boot_once(linux: Linux, card: Path) -> None:
+def _boot_once(linux: Linux, folder: Path) -> None:
     """On QEMU's plain ARM machine, since a Pi's tree needs the overlay that this installs."""
     command = [
-        *(*QEMU, "-M", "virt", "-cpu", "cortex-a53", "-m", "1G", "-serial", "stdio", "-no-reboot"),
+        *(*QEMU, *PLAIN_WITH_CARD, "-serial", "stdio", "-no-reboot"),
         *("-kernel", str(linux.kernel), "-initrd", str(linux.initrd)),
-        *("-drive", f"if=none,id=card,format=raw,cache=unsafe,file={card}"),
-        *("-device", "virtio-blk-device,drive=card"),
         *("-append", f"console=ttyAMA0 {QUICK} first=/root/first-boot"),
     ]
-    done = subprocess.run(command, input=b"", capture_output=True, timeout=PATIENCE_S, check=False)
+    done = subprocess.run(
+        command, cwd=folder, input=b"", capture_output=True, timeout=PATIENCE_S, check=False
+    )
     said = (done.stdout + done.stderr).decode(errors="replace")
-    card.with_name("install.log").write_text(said)
+    (folder / "install.log").write_text(said)
     if "INSTALLED" not in said:
         raise RuntimeError(f"the install failed:\n{said}")
