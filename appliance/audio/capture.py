@@ -1,7 +1,6 @@
 """Where the service's audio comes from: a sound card, or a file or pipe in its place."""
 
 import select
-import threading
 import time
 from collections import deque
 
@@ -13,6 +12,7 @@ from appliance.audio.mixer import MixerReading
 from appliance.audio.resample import Resampler
 from appliance.decode.units import RATE, Floats
 from appliance.errors import AudioError, DeviceError
+from appliance.io.bell import Bell
 from appliance.io.mailbox import Mailbox
 from appliance.io.worker import Worker
 
@@ -30,7 +30,7 @@ _SHOWN_FOR_S = 3
 class Source(Worker):
     """A thread that queues blocks of audio for the loop."""
 
-    def __init__(self, name: str, arrived: threading.Event | None) -> None:
+    def __init__(self, name: str, arrived: Bell | None) -> None:
         super().__init__(name)
         self.blocks: deque[Floats | None] = deque()
         """48 kHz samples with a column for each channel, or None where some were lost."""
@@ -68,7 +68,7 @@ class Source(Worker):
         if block is not None:
             self.heard_at, self.fault, self.given = time.monotonic(), "", block.shape[1]
         if self.arrived:
-            self.arrived.set()
+            self.arrived.ring()
 
 
 class Card(Source):
@@ -78,7 +78,7 @@ class Card(Source):
         self,
         device: str,
         gains_db: tuple[int, ...],
-        arrived: threading.Event | None = None,
+        arrived: Bell | None = None,
         *,
         mixer: bool = True,
     ) -> None:
@@ -103,15 +103,24 @@ class Card(Source):
         for descriptor, events in stream.pcm.polldescriptors():
             poller.register(descriptor, events)
         last = since = time.monotonic()
-        frames, promised = 0, False
+        frames, polls = 0, False
         while self.running() and gains_db == self.gains_db.latest:
             self.mixer = stream.mixer.keep()
-            count, octets = stream.pcm.read()  # only a read starts capture, so it comes first
-            now = time.monotonic()
+            # Only a read starts capture, and a plug-in's read may do its own waiting.
+            promised = polls and bool(poller.poll(100))
+            count, octets = stream.pcm.read()
+            now, polls = time.monotonic(), count == 0 or (polls and count > 0)
+            if count < 0 or now - last > STALL_S / 4:
+                since, frames = now, 0
+            elif now - since >= _PACE_WINDOW_S:
+                self._check_pace(frames / (now - since))
+                since, frames = now, 0
             if count > 0:
+                last, frames = now, frames + count
                 samples = np.frombuffer(octets, "<i2").reshape(count, -1) * _PER_STEP
                 self._put(resampler.feed(samples))
-                self._doze(count / stream.rate)
+                if not self.arrived:
+                    self._doze(count / stream.rate)
             elif now - last > STALL_S:
                 raise DeviceError(f"{self.name}: it has stopped giving samples")
             elif count < 0:
@@ -120,19 +129,11 @@ class Card(Source):
                 self._put(None)
             elif promised:  # a plug-in's descriptor may be ready when the stream is not
                 time.sleep(_BLOCK_S / 4)
-            promised = not count and bool(poller.poll(100))
-            if count < 0 or now - last > STALL_S / 4:
-                since, frames = now, 0
-            elif now - since >= _PACE_WINDOW_S:
-                self._check_pace(frames / (now - since))
-                since, frames = now, 0
-            if count > 0:
-                last, frames = now, frames + count
 
     def _doze(self, block_s: float) -> None:
         """A card that the loop does not wait for is read several blocks at a time, to wake less."""
         self._awake_s += block_s
-        if self._awake_s >= _BATCH_S and not self.arrived:
+        if self._awake_s >= _BATCH_S:
             self._awake_s = 0
             time.sleep(_BATCH_S * 0.7)
 
@@ -151,7 +152,7 @@ class Recorded(Source):
         self,
         path: str,
         raw_rate: int | None,
-        arrived: threading.Event,
+        arrived: Bell,
         *,
         may_pause: bool = False,
         end_is_fault: bool = False,

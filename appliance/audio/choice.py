@@ -2,7 +2,6 @@
 
 import os
 import re
-import threading
 import time
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from appliance.audio.capture import Card, Recorded, Source
 from appliance.audio.dongle import Dongle, Tuning, frequency_hz, need_program
 from appliance.audio.files import STANDARD_STREAM
 from appliance.errors import AudioError, DeviceError
+from appliance.io.bell import Bell
 from appliance.personality.settings import Settings
 
 _FILE_NAME = re.compile(r"[^:]*(/[^:]*|\.[A-Za-z][A-Za-z0-9]{1,3})")
@@ -33,12 +33,12 @@ def tuned_to(name: str) -> int | None:
 
 def dongle(tuning: Tuning) -> Source:
     need_program()
-    return _started(Dongle(tuning, threading.Event()))
+    return _started(Dongle(tuning, Bell()))
 
 
 def recording(name: str, raw_rate: int | None, *, end_is_fault: bool) -> Recorded:
     """A pipe may have nothing to say until the first call, so it is not waited for."""
-    source = Recorded(name, raw_rate, threading.Event(), may_pause=True, end_is_fault=end_is_fault)
+    source = Recorded(name, raw_rate, Bell(), may_pause=True, end_is_fault=end_is_fault)
     source.start()
     is_file = name != STANDARD_STREAM and not Path(name).is_fifo()
     while is_file and not (source.given or source.ended):
@@ -59,9 +59,7 @@ def card(name: str, settings: Settings) -> Source:
     device = f"plughw:{name}" if _CARD_NUMBER.fullmatch(name) else device
     gains_db = settings.gains_db(settings.audio.capture)
     try:
-        return _started(
-            Card(device, gains_db, threading.Event(), mixer="gain_db" in settings.audio.given)
-        )
+        return _started(Card(device, gains_db, Bell(), mixer="gain_db" in settings.audio.given))
     except DeviceError as error:
         mend = f"name one of {', '.join(cards)}" if cards else "plug in a sound card"
         others = "or give a file, or a frequency for an RTL-SDR dongle"

@@ -5,7 +5,6 @@ import select
 import shutil
 import subprocess
 import tempfile
-import threading
 from typing import IO, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from appliance.audio.capture import Source
 from appliance.audio.resample import Resampler, as_samples
 from appliance.errors import AudioError, DeviceError
+from appliance.io.bell import Bell
 
 PROGRAM = "rtl_fm"
 DONGLE_RATE = 16_000
@@ -81,7 +81,7 @@ def need_program() -> None:
 class Dongle(Source):
     """Runs rtl_fm, and runs it again whenever it ends or its samples stop."""
 
-    def __init__(self, tuning: Tuning, arrived: threading.Event) -> None:
+    def __init__(self, tuning: Tuning, arrived: Bell) -> None:
         super().__init__(f"{tuning.hertz / 1e6:.10g} MHz", arrived)
         self._command = tuning.command()
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from luma.led_matrix.device import max7219
-from PIL import Image
 
 from appliance.dispatch.indications import LEDS
 from appliance.display.bus import DisplayBus
@@ -23,6 +22,8 @@ _MISSES_FOR_A_FAULT = 3
 _LAST_LED_DIGIT = led_place(len(LEDS) - 1)[0]
 """The LEDs' chip scans no further, which gives each LED four times the current."""
 _DECODE, _INTENSITY, _SCAN_LIMIT, _POWER, _TEST = 0x09, 0x0A, 0x0B, 0x0C, 0x0F
+_DIGITS = 1 + np.arange(DOTS)[:, None]
+"""The registers that hold each chip's columns."""
 
 
 class Picture(NamedTuple):
@@ -83,7 +84,7 @@ class Chain(Worker):
                     refreshed = time.monotonic()
                     _set_up(device, picture.settings)
                     self._test(picture.settings)
-                device.display(Image.fromarray(dots))
+                _draw(device, dots)
             else:
                 self._misses = 0
             self.fault = self._last_miss if self._misses >= _MISSES_FOR_A_FAULT else ""
@@ -104,6 +105,15 @@ class Chain(Worker):
         self._device = max7219(self._bus.interface, cascaded=length, contrast=0)
         self._device.persist = True
         return self._device
+
+
+def _draw(device: Any, dots: Dots) -> None:
+    """The same bytes as luma's `display`, which takes ten times as long to make them."""
+    columns = np.packbits(dots, axis=0, bitorder="little").reshape(-1, DOTS)
+    pairs = np.empty((DOTS, len(columns), 2), np.uint8)
+    pairs[..., 0], pairs[..., 1] = _DIGITS, columns[::-1].T
+    for digit in pairs.reshape(DOTS, -1).tolist():
+        device.data(digit)
 
 
 def _set_up(device: Any, display: Display) -> None:

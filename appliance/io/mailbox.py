@@ -1,7 +1,8 @@
 """How one thread tells another something, when only the latest word counts."""
 
-import threading
 from typing import Generic, TypeVar
+
+from appliance.io.bell import Bell
 
 T = TypeVar("T")
 
@@ -14,7 +15,7 @@ class Mailbox(Generic[T]):
 
     def __init__(self, first: T) -> None:
         self._message = first
-        self._news = threading.Event()
+        self._news = Bell()
 
     @property
     def latest(self) -> T:
@@ -24,12 +25,11 @@ class Mailbox(Generic[T]):
         """A message that equals the last one wakes nobody."""
         if message is not self._message and message != self._message:
             self._message = message
-            self._news.set()
+            self._news.ring()
 
     def wake(self) -> None:
-        self._news.set()
+        self._news.ring()
 
     def wait(self, limit_s: float) -> None:
         """Until there is news since the last wait. One thread only may do this."""
         self._news.wait(limit_s)
-        self._news.clear()

@@ -2,8 +2,6 @@
 
 import logging
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +12,7 @@ from appliance.decode.options import Options
 from appliance.decode.units import RATE, Floats, samples_in
 
 KEPT_S = 30
-_METER_S = 0.25
+_METERED = samples_in(0.25)
 _LEAD_IN_S, _OVERLAP_S = 0.5, 5.0
 _FLOOR_DB = -120.0
 _log = logging.getLogger("c25")
@@ -28,7 +26,7 @@ class _Shifted:
 
     def feed(self, samples: Floats | None) -> list[Report]:
         reports = self.decoder.flush() if samples is None else self.decoder.feed(samples)
-        return [shifted(report, self._began_s) for report in reports]
+        return reports and [shifted(report, self._began_s) for report in reports]
 
 
 class ChannelDecoder:
@@ -56,22 +54,25 @@ class ChannelDecoder:
 
     def set_options(self, options: Options) -> None:
         """The old decoder finishes the bursts that it has begun, so none is lost."""
-        if options != self._options and not self._outgoing:
+        if options is self._options or self._outgoing:
+            return
+        changed, self._options = options != self._options, options
+        if changed:
             lead_in = self.recent(_LEAD_IN_S) / np.float32(32768)
-            self._options, self._outgoing, self._changed_s = options, self._current, self.audio_s
+            self._outgoing, self._changed_s = self._current, self.audio_s
             self._current = _Shifted(options, self.audio_s - len(lead_in) / RATE, mutes=self._mutes)
-            self._guarded(partial(self._current.feed, lead_in))
+            self._guarded(self._current, lead_in)
 
     def feed(self, samples: Floats) -> list[Report]:
         self._unkept.append(samples)
         self._count += len(samples)
-        if self._count - self._metered >= samples_in(_METER_S):
+        if self._count - self._metered >= _METERED:
             self._measure()
-        return self._guarded(partial(self._decode, samples))
+        return self._decode(samples)
 
     def interrupt(self) -> list[Report]:
         """Samples were lost here. Finish what can be, and join nothing across the gap."""
-        reports = self._guarded(partial(self._decode, None))
+        reports = self._decode(None)
         self._restart()
         return [report for report in reports if not isinstance(report, Busy)]
 
@@ -82,9 +83,9 @@ class ChannelDecoder:
         wrapped = self._kept[len(self._kept) - max(count - end, 0) :]
         return np.concatenate([wrapped, self._kept[max(end - count, 0) : end]])
 
-    def _guarded(self, decode: Callable[[], list[Report]]) -> list[Report]:
+    def _guarded(self, decoder: _Shifted, samples: Floats | None) -> list[Report]:
         try:
-            return decode()
+            return decoder.feed(samples)
         except Exception as error:
             if (failure := repr(error)) != self._logged:  # one that recurs must not fill the log
                 _log.exception("the decoder failed, and has been started again")
@@ -93,10 +94,10 @@ class ChannelDecoder:
             return []
 
     def _decode(self, samples: Floats | None) -> list[Report]:
-        reports = self._current.feed(samples)
+        reports = self._guarded(self._current, samples)
         if not self._outgoing:
             return reports
-        old = [each for each in self._outgoing.feed(samples) if self._begun_before(each)]
+        old = [each for each in self._guarded(self._outgoing, samples) if self._begun_before(each)]
         new = [each for each in reports if not self._begun_before(each)]
         if self.audio_s > self._changed_s + _OVERLAP_S:
             self._outgoing = None

@@ -1,6 +1,5 @@
 """Every receiver that the box listens to, and whether it can still hear them."""
 
-import threading
 import time
 from dataclasses import dataclass, field
 
@@ -12,10 +11,11 @@ from appliance.decode.options import Options
 from appliance.decode.units import Floats, samples_in
 from appliance.dispatch.dispatcher import Heard
 from appliance.dispatch.faults import Fault
+from appliance.io.bell import Bell
 from appliance.personality.settings import Settings
 from appliance.service.channel_decoder import ChannelDecoder
 
-_MOST_BLOCKS_A_TURN = 20
+_MOST_A_TURN = samples_in(0.2)
 """A backlog is worked off in pieces, so that the outputs keep their time."""
 _BATCH = samples_in(0.12)
 """Only the first receiver has a mute relay to hurry for. The others are cheaper in batches."""
@@ -29,8 +29,11 @@ class Channel:
     """With the receiver's own in place of the first one's."""
     options: Options
     decoder: ChannelDecoder
+    column: int = 0
+    """Of its card's blocks."""
     sounded_s: float = 0.0
     waiting: list[Floats] = field(default_factory=list)
+    waiting_count: int = 0
 
     @property
     def number(self) -> int:
@@ -40,19 +43,18 @@ class Channel:
     def device(self) -> str:
         return self.settings.audio.capture
 
-    @property
-    def column(self) -> int:
-        return int(self.settings.audio.input == "right")
-
 
 class Channels:
     """Shares each card's audio out among the receivers that are wired to it."""
 
-    def __init__(self, arrived: threading.Event, in_place_of_card: Source | None = None) -> None:
+    def __init__(self, arrived: Bell, in_place_of_card: Source | None = None) -> None:
         self.all: list[Channel] = []
         """The first is the one that the lines are wired to."""
         self.sources: dict[str, Source] = {}
         self._on: dict[str, list[Channel]] = {}
+        self._round: list[Channel] = []
+        """Those that have yet to decode their batches. One follows another with no sleep between,
+        so that all but the first find the decoder's code in the processor's cache."""
         self._arrived, self._stand_in = arrived, in_place_of_card
 
     def configure(self, settings: Settings) -> None:
@@ -66,7 +68,9 @@ class Channels:
             channel = kept.get((receiver.capture, receiver.input)) if self.all else first
             channel = channel or Channel(own, options, ChannelDecoder(options, mutes=not self.all))
             channel.settings, channel.options = own, options
+            channel.column = int(receiver.input == "right")
             self.all.append(channel)
+        self._round = []
         devices = list(dict.fromkeys(channel.device for channel in self.all))
         self._on = {name: [each for each in self.all if each.device == name] for name in devices}
         for device in set(self.sources) - set(devices):
@@ -76,28 +80,35 @@ class Channels:
             self._open(device, settings.gains_db(device), is_first=device == devices[0])
 
     def listen(self) -> list[Heard]:
-        """Decode what has arrived."""
-        heard = []
+        """Decode what has arrived for the first channel, and for one other if its turn has come."""
+        heard, first = [], self.all[0]
         for device, source in self.sources.items():
-            if not source.blocks:
-                continue
-            channels = self._on[device]
-            for _ in range(min(len(source.blocks), _MOST_BLOCKS_A_TURN)):
-                block = source.blocks.popleft()
-                for channel in channels:
-                    if block is None:
-                        reports = _decode(channel) + channel.decoder.interrupt()
-                        heard.append(_heard(channel, reports))
-                    elif channel.column < block.shape[1]:
-                        channel.waiting.append(block[:, channel.column])
-            for channel in channels:
-                if channel is self.all[0] or sum(map(len, channel.waiting)) >= _BATCH:
-                    heard.append(_heard(channel, _decode(channel)))
+            if source.blocks:
+                heard += self._share_out(source, self._on[device])
+        for channel in (first, *self._round[-1:]):
+            if channel.waiting:
+                heard.append(_heard(channel, _decode(channel)))
+        del self._round[-1:]
         return heard
 
     @property
     def behind(self) -> bool:
-        return any(source.blocks for source in self.sources.values())
+        return bool(self._round or self.sources[self.all[0].device].blocks)
+
+    def _share_out(self, source: Source, channels: list[Channel]) -> list[Heard]:
+        heard, room = [], _MOST_A_TURN - max(channel.waiting_count for channel in channels)
+        while source.blocks and room > 0:
+            if (block := source.blocks.popleft()) is None:
+                heard += [_heard(it, _decode(it) + it.decoder.interrupt()) for it in channels]
+                continue
+            room -= len(block)
+            for channel in channels:
+                if channel.column < block.shape[1]:
+                    channel.waiting.append(block[:, channel.column])
+                    channel.waiting_count += len(block)
+        if not self._round and any(it.waiting_count >= _BATCH for it in channels):
+            self._round = self.all[1:]
+        return heard
 
     @property
     def behind_s(self) -> float:
@@ -160,7 +171,7 @@ def _heard(channel: Channel, reports: list[Report]) -> Heard:
 def _decode(channel: Channel) -> list[Report]:
     if not channel.waiting:
         return []
-    blocks, channel.waiting = channel.waiting, []
+    blocks, channel.waiting, channel.waiting_count = channel.waiting, [], 0
     samples = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
     channel.decoder.set_options(channel.options)
     reports = channel.decoder.feed(samples)

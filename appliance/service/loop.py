@@ -1,7 +1,6 @@
 """The service's one loop. It decodes, steps the box and sets the pins; all else has a thread."""
 
 import logging
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -27,6 +26,7 @@ from appliance.dispatch.faults import Fault
 from appliance.history.journal import Journal
 from appliance.history.writer import HistoryWriter
 from appliance.io import control, systemd
+from appliance.io.bell import Bell
 from appliance.io.worker import Worker
 from appliance.personality.settings import Settings
 from appliance.service import requests
@@ -85,7 +85,7 @@ class Service:
         """For the next step. The control socket's requests add to them."""
         self.files = ConfigWatcher(config, ownership, embedding.adapt if embedding else None)
         self._embedding, source = embedding, embedding.source if embedding else None
-        self._arrived, self._stopping = (source and source.arrived) or threading.Event(), False
+        self._arrived, self._stopping = (source and source.arrived) or Bell(), False
         self._recorded = Recorded(recording, raw_rate, self._arrived) if recording else None
         self._ended_at: int | None = None
         self.channels = Channels(self._arrived, source or self._recorded)
@@ -117,9 +117,7 @@ class Service:
             systemd.notify(READY=1)
             _log.info("listening to %s", ", ".join(each.name for each in self._sources()))
             while not self._stopping:
-                if not self.channels.behind:
-                    self._arrived.wait(_LONGEST_WAIT_S)
-                self._arrived.clear()
+                self._arrived.wait(0 if self.channels.behind else _LONGEST_WAIT_S)
                 self._turn()
         finally:
             self.devices.switch_off()

@@ -14,7 +14,7 @@ from appliance import Mdc1200
 from appliance.dispatch.indications import LEDS
 from appliance.dispatch.panel import ALL_DOTS
 from appliance.display import terminal
-from appliance.display.chain import Picture, chain_dots
+from appliance.display.chain import Picture, _draw, chain_dots
 from appliance.display.font import GLYPHS, draw
 from appliance.display.layout import chain_length, folded
 from appliance.display.view import view_of
@@ -24,11 +24,16 @@ from tests.desk import Desk
 
 
 def through_luma(picture):
-    chips = Chips(picture.settings)
+    """The box's own drawing must leave the chips just as luma's does."""
+    chips, dots = Chips(picture.settings), chain_dots(picture)
     bus = SimpleNamespace(open=lambda *_: None, close=lambda: None)
     bus.writebytes = lambda data: chips.write(bytes(data))
     device = max7219(spi(spi=bus, gpio=noop()), cascaded=chain_length(picture.settings))
-    device.display(Image.fromarray(chain_dots(picture)))
+    device.display(Image.fromarray(dots))
+    by_luma = chips.registers.copy()
+    device.clear()
+    _draw(device, dots)
+    assert (chips.registers == by_luma).all()
     return chips
 
 

@@ -95,9 +95,9 @@ def test_a_card_that_the_settings_no_longer_name_is_let_go(step):
     box.look_at_files()
     new = box.service.channels.sources["new"]
     assert (old.running(), new.running()) == (False, True)
-    box.service._arrived.clear()
+    assert not box.service._arrived.wait(0)
     new._put(None)
-    assert box.service._arrived.is_set()
+    assert box.service._arrived.wait(0)
 
 
 @pytest.mark.parametrize(("played", "tries"), [(True, 1), (False, 2)])

@@ -234,7 +234,7 @@ def test_stopping_sends_the_lines_that_are_waiting(step):
 
 
 def test_a_box_that_stays_behind_its_audio_says_so_and_one_that_catches_up_does_not(step):
-    box, block = step(), np.full((1, 1), 1e-3, np.float32)
+    box, block = step(), np.full((480, 1), 1e-3, np.float32)
     blocks = box.service.channels.sources["default"].blocks
     for seconds, late in ((4, False), (6, True)):
         for _ in range(10 * seconds):
