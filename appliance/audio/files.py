@@ -21,7 +21,7 @@ from appliance.errors import AudioError
 
 STANDARD_STREAM = "-"
 MOST_CHANNELS = 32
-_FILE_BLOCK_S, _PIPE_BLOCK_S = 1.5, 0.02
+_FILE_BLOCK_S, _PIPE_BLOCK_S = 6, 0.02
 _WRITABLE = {".wav": "WAV", ".flac": "FLAC", ".ogg": "OGG", ".mp3": "MP3"}
 _PACKED = (b"RF64", b"fLaC", b"OggS", b"ID3\x02", b"ID3\x03", b"ID3\x04")
 """How the files start that are neither plain WAV nor raw samples."""

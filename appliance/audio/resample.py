@@ -17,7 +17,7 @@ def as_samples(values: ArrayLike) -> Floats:
     if array.dtype.kind not in "fiu":
         raise AudioError(f"samples must be real numbers, not {array.dtype}")
     if array.dtype in (np.int16, np.int32):
-        return array.astype(np.float32) / np.float32(-np.iinfo(array.dtype).min)
+        return np.asarray(np.multiply(array, -1 / np.iinfo(array.dtype).min, dtype=np.float32))
     return np.asarray(sane(array), np.float32)
 
 

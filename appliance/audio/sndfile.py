@@ -12,6 +12,7 @@ import numpy as np
 import soundfile
 
 from appliance.audio.bare import UNKNOWN_SIZE
+from appliance.audio.resample import as_samples
 from appliance.decode.units import Floats
 
 _ENDLESS = 1 << 40
@@ -46,21 +47,12 @@ class FileSamples:
                 self._sound = _Forwards(_Stretched(stream), "r")
 
     def blocks(self, size: int) -> Iterator[Floats]:
-        frames = 0
-        while True:
-            block = np.full((size, self.channels), np.nan, np.float32)
-            try:
-                with _hushed():
-                    block = self._sound.read(out=block)
-            except soundfile.LibsndfileError:
-                self.missing |= not self._ends_in_part_of_a_frame()
-                frames += len(block := block[~np.isnan(block[:, 0])])  # as far as the damage
+        frames, goes_on = 0, True
+        while goes_on:
+            block, goes_on = self._read(size)
+            if len(block):
+                frames += len(block)
                 yield block
-                break
-            if not len(block):
-                break
-            frames += len(block)
-            yield block
         allowed = _MP3_FRAME if self._sound.format == "MP3" else 0
         self.missing |= frames + allowed < self._sound.frames == self.frames
         # Of files that are joined end to end, only the first is read.
@@ -68,6 +60,21 @@ class FileSamples:
             self.missing |= self.frames is None
         elif self._sound.format == "MP3":
             self.missing |= self._unread() > _TRAILER_OCTETS
+
+    def _read(self, size: int) -> tuple[Floats, bool]:
+        """As far as any damage, and whether there may be more."""
+        is_plain = (self._sound.format, self._sound.subtype) == ("WAV", "PCM_16")
+        block: Floats = np.full((0 if is_plain else size, self.channels), np.nan, np.float32)
+        try:
+            if is_plain:  # libsndfile is slower than numpy at making floats of these
+                block = as_samples(self._sound.read(size, "int16", always_2d=True))
+            else:
+                with _hushed():
+                    block = self._sound.read(out=block)
+        except soundfile.LibsndfileError:
+            self.missing |= not self._ends_in_part_of_a_frame()
+            return block[~np.isnan(block[:, 0])], False
+        return block, bool(len(block))
 
     def _ends_in_part_of_a_frame(self) -> bool:
         """As an MP3 does that was cut from a stream, such as a scanner feed's archive."""

@@ -17,8 +17,8 @@ from appliance.decode.options import Options
 from appliance.decode.sync import HOLD
 from appliance.decode.units import RATE, Floats, samples_in
 
-_CHUNK = samples_in(1.5)
-"""The most that is filtered at once. It may be up to twice the front end's history."""
+_CHUNK = samples_in(6)
+"""The most that is filtered at once. More is no quicker."""
 _TAIL_S = 0.5
 """Silence for this long finishes any burst: the longest, GE Star's, lasts 0.46 s."""
 _LOUDEST = 1e5

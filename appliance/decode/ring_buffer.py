@@ -16,10 +16,13 @@ class RingBuffer:
         self._samples: NDArray[Any] = np.zeros(3 * history, dtype)
 
     def append(self, samples: NDArray[Any]) -> None:
-        """Add up to twice `history` samples."""
+        """These can all be read, with the `history` before them."""
         used = self.end - self._first
         if used + len(samples) > len(self._samples):
-            self._samples[: self._history] = self._samples[used - self._history : used]
+            past = self._samples[used - self._history : used]
+            if self._history + len(samples) > len(self._samples):
+                self._samples = np.empty(2 * self._history + len(samples), past.dtype)
+            self._samples[: self._history] = past
             self._first, used = self.end - self._history, self._history
         self._samples[used : used + len(samples)] = samples
         self.end += len(samples)

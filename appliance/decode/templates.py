@@ -3,6 +3,8 @@
 All are matched at once, by way of one Fourier transform of the audio.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from appliance.decode.context import DecodeContext
@@ -28,7 +30,7 @@ class TemplateBank:
         self._span = 0
         self._spectra: dict[int, Complexes] = {}
         self._range = 0, 0
-        self._found: list[Matches] = []
+        self._found: dict[int, list[tuple[int, float]]] = {}
 
     def add(self, template: Complexes, threshold: float) -> int:
         """Before any audio. Returns its number."""
@@ -38,13 +40,13 @@ class TemplateBank:
         return len(self._templates) - 1
 
     def matches(self, number: int, start: int, stop: int) -> Matches:
-        """The first template to ask about a range pays for all."""
+        """Each template asks once about each range. The first to ask pays for all."""
         if self._range != (start, stop):
             self._range = start, stop
             self._found = self._match(self.analytic.read(start - self._span + 1, stop))
-        return self._found[number]
+        return self._found.pop(number, ())
 
-    def _match(self, signal: Complexes) -> list[Matches]:
+    def _match(self, signal: Complexes) -> dict[int, list[tuple[int, float]]]:
         span, count = self._span, len(signal) - self._span + 1
         parts, running = np.square(signal.view(np.float32)), np.zeros(len(signal) + 1)
         np.cumsum(parts[::2] + parts[1::2], dtype=float, out=running[1:])
@@ -53,14 +55,14 @@ class TemplateBank:
         energy = np.empty_like(explained)
         for row, template in zip(energy, self._templates, strict=True):
             np.subtract(running[span:], running[span - len(template) : -len(template)], out=row)
-        found: list[list[tuple[int, float]]] = [[] for _ in self._templates]
+        found = defaultdict(list)
         above = np.flatnonzero(explained > self._thresholds * energy + floor)
         if len(above):
             places = np.divmod(above, count)
             columns = *places, explained[places] / energy[places]
             for number, index, score in zip(*(each.tolist() for each in columns), strict=True):
                 found[number].append((index, score))
-        return list(found)
+        return found
 
     def _correlate(self, signal: Complexes) -> Floats:
         """The size of each template's match, by frame and place. The last frame runs over."""

@@ -59,6 +59,8 @@ class Tracks:
             for seconds, track, report in timed
             if isinstance(report, Busy) or self._is_new(track, report)
         ]
+        latest = max((heard.end for heard in self._recent), default=0)
+        self._recent = [heard for heard in self._recent if latest - heard.end < 2 * _SAME_CALL_S]
         return sorted(new, key=lambda item: item[0])
 
     def flush_timed(self) -> list[Timed]:
@@ -73,9 +75,6 @@ class Tracks:
             identity = report.format, report.raw or report.data, report.source, report.nac
             start = report.start
             within = _SAME_BURST_S if FORMATS[report.format].analogue else _SAME_CALL_S
-        self._recent = [
-            heard for heard in self._recent if report.offset - heard.end < 2 * _SAME_CALL_S
-        ]
         for heard in self._recent:
             if (
                 heard.identity == identity

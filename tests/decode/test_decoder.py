@@ -73,7 +73,7 @@ def test_an_event_is_out_within_50_ms_in_live_blocks(kind):
 def test_memory_stays_flat():
     audio = transmit([one.message for one in one_of_each()], "fm", 12, np.random.default_rng(5))
     decoder = Decoder()
-    decoder.feed(audio)
+    decoder.feed(np.tile(audio, 5))  # some tables are made only when a weak burst needs them
 
     def held_after(rounds):
         for _ in range(rounds):

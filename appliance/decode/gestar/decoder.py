@@ -13,6 +13,7 @@ from appliance.decode.bursts import CONVINCING, BurstDecoder, SyncWord
 from appliance.decode.codes.bits import LN2, agreement, log_sum, signs
 from appliance.decode.context import DecodeContext, ExtraSearch, FormatDecoder, ReadTask
 from appliance.decode.demodulate import SoftSymbols, demodulate, needed
+from appliance.decode.filters import windows
 from appliance.decode.gestar import headless
 from appliance.decode.gestar.layouts import layout_of
 from appliance.decode.gestar.message import (
@@ -108,7 +109,8 @@ class GeStarDecoder(BurstDecoder):
     def read_headless(self, hit: Hit) -> ReadTask:
         """Read the middle of a burst whose start was lost, as to a squelch that opened late."""
         start = hit.end - headless.SYMBOLS * _PERIOD
-        yield hit.end + _SHORTEST * _PERIOD  # by when a burst with a start has been read
+        if start >= self._read_until:
+            yield hit.end + _SHORTEST * _PERIOD  # by when a burst with a start has been read
         if start < self._read_until or not (found := headless.read(self.context.front, start)):
             return
         value, soft = found
@@ -176,20 +178,23 @@ def _repeats(llr: Floats, count: int, word: Floats) -> bool:
 
     Noise can agree with a few bits by chance, but not as firmly as the burst before it did.
     """
-    forms = np.array([word, word * _OTHER_FORM])
-    fit = np.abs(np.roll(forms, _HALF, axis=1)[:, :count] @ llr[-count:]).max() / count
-    return bool(fit > _REPEAT_SHARE * np.abs(llr[:-count]).mean())
+    places = np.arange(-_HALF, count - _HALF)
+    agreements = word[places] * llr[-count:]
+    fit = max(abs(agreements.sum()), abs(agreements.dot(_OTHER_FORM[places]))) / count
+    return bool(fit > _REPEAT_SHARE * np.abs(llr[:-count]).sum() / (len(llr) - count))
 
 
 def _framings(llr: Floats) -> Floats:
     """The evidence for a word at each shift, upright and inverted, leaving the CRC aside."""
-    padded = np.pad(llr[: _LEAD + _SHORTEST], (-_SHIFTS[0], _SHIFTS[-1]))
-    frames = np.lib.stride_tricks.sliding_window_view(padded, _LEAD + _SHORTEST) / 2
+    length = _LEAD + _SHORTEST
+    padded = np.zeros(length + len(_SHIFTS) - 1)
+    padded[-_SHIFTS[0] :][:length] = llr[:length] / 2
+    frames = windows(padded, length)
     second = _LEAD + _WORD
     fixed = frames[:, : len(_OPENING)] @ _OPENING
     fixed += frames[:, second : second + 5] @ (_HEADER * _OTHER_FORM[:5])
     numbers = frames[:, len(_OPENING) : _LEAD + _HALF] - frames[:, second + 5 :]
-    chance = _log_cosh(frames)
+    chance = windows(_log_cosh(padded), length)
     free = _log_cosh(numbers).sum(1) - chance.sum(1) + chance[:, _LEAD + _HALF : second].sum(1)
     return np.array([free + fixed, free - fixed])
 

@@ -45,8 +45,8 @@ _FLOORS, _SHARES = np.array(
 _DROOPS = [(np.exp(-np.arange(4 * span) / span) / span).astype(np.float32) for span in (10, 38)]
 _HISS_ALLOWANCE = 0.3
 """In a lock, a symbol counts half when its hiss is this share of the signal's power. Empirical."""
-_MOST_SHIFT_COST = 8
-"""In nats: the most that a lock loses by not being where the last frame said. Empirical."""
+_SHIFT_COSTS = np.minimum(SHIFTS**2, 8)
+"""In nats: what a lock loses by not being where the last frame said. Empirical."""
 GOOD_LOCK = 0.85
 """From this score a frame's own gain and offset are used. Just below it they count half, and the
 last frame's count the rest. Empirical."""
@@ -149,21 +149,18 @@ class FrameAudio:
         times = first + self._steps[places]
         levels, heard = LEVELS[known], self._at(times + SHIFTS[:, None])
         hiss, nominal = self._hiss_at(times), heard[len(heard) // 2]
-        power = float(np.square(nominal - nominal.sum() / len(nominal)).sum()) / len(nominal)
-        weights = 1 / (hiss + _HISS_ALLOWANCE * power + _TINY)
+        swing = nominal - float(nominal.sum()) / len(nominal)
+        weights = 1 / (hiss + (_HISS_ALLOWANCE * float(swing.dot(swing)) / len(swing) + _TINY))
         weights /= weights.sum()
-        mean_level, means = weights @ levels, heard @ weights
+        mean_level, means = float(weights.dot(levels)), heard.dot(weights)
         spread = weights * (levels - mean_level)
-        gains = heard @ spread / (spread @ levels)
-        explained = gains * gains * (spread @ levels)
-        variances = np.square(heard - means[:, None]) @ weights + _TINY
-        scores = np.minimum(explained / variances, 0.9999)
-        fits = -0.5 * len(places) * np.log1p(-scores)
-        if earlier:
-            fits -= np.minimum(SHIFTS**2, _MOST_SHIFT_COST)
+        power, matches = float(spread.dot(levels)), heard.dot(spread)
+        variances = np.square(heard - means[:, None]).dot(weights) + _TINY
+        scores = np.minimum(matches * matches / (power * variances), 0.9999)
+        fits = -0.5 * len(places) * np.log1p(-scores) - _SHIFT_COSTS if earlier else scores
         best = int(fits.argmax())
-        gain, score = float(gains[best]) or _TINY, float(scores[best])
-        offset = float(means[best] - gain * mean_level)
+        gain, score = float(matches[best]) / power or _TINY, float(scores[best])
+        offset = float(means[best]) - gain * mean_level
         if earlier and score < GOOD_LOCK:
             share = score / (2 * GOOD_LOCK)
             gain = math.copysign(share * abs(gain) + (1 - share) * abs(earlier.gain), earlier.gain)
@@ -175,9 +172,10 @@ class FrameAudio:
         times = lock.first + self._steps
         hiss = np.minimum(self._hiss_at(times) / lock.gain**2, _MOST_HISS).astype(np.float32)
         # Noise grows faster than hiss once clicks begin, and faster still through a fade.
-        around = np.convolve(hiss, _FADE, "same")
+        around = np.correlate(hiss, _FADE, "same")
         hiss += (hiss * hiss + around * around) / _CLICK_HISS
-        times += self._drift(lock, hiss) * self._steps
+        if drift := self._drift(lock, hiss):
+            times += drift * self._steps
         return Symbols(self._values(lock, times), hiss, places, known)
 
     def _drift(self, lock: Lock, hiss: Floats) -> float:

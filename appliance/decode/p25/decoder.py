@@ -216,7 +216,7 @@ class P25Decoder:
                 return duid, fits[duid] - max(fits[rival], 0)
 
         if sync_score > _FAINT_SYNC:
-            verdict = fec.NID.decode(soft)
+            verdict = fec.NID.decode(soft, _LIKELY)
             nac, code = divmod(verdict.value, 16)
             established = run.nac_evidence >= _SURE
             doubt = _NEW_NAC_DOUBT if established else _FIRST_NAC_DOUBT

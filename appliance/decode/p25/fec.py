@@ -42,10 +42,10 @@ class BitCode:
     def __init__(self, code: LinearCode, length: int) -> None:
         self._code, self._length = code, length
 
-    def decode(self, soft: Floats) -> Verdict:
+    def decode(self, soft: Floats, needs: float = -math.inf) -> Verdict:
         odds = np.exp(soft, dtype=float)
         llr = np.log((odds @ _ZEROS) / (odds @ (1 - _ZEROS)))
-        return self._code.decode(llr.ravel()[: self._length])
+        return self._code.decode(llr.ravel()[: self._length], needs)
 
 
 def _nid_bits(value: int) -> BitArray:

@@ -34,7 +34,7 @@ class PathFinder:
         """By the sync word of the frame that starts at this time."""
         start = int(first) // STRIDE
         trust = self._context.front.trust.read(start, start + len(SYNC) * PERIOD // STRIDE)
-        return float(trust.mean()) >= _LEAST_TRUST
+        return float(trust.sum()) >= _LEAST_TRUST * len(trust)
 
     def find(self, first: float, failed: AudioPath | None) -> tuple[AudioPath, float] | None:
         """A path for the frame near this time, and when the frame really starts."""
