@@ -19,11 +19,10 @@ _ANY_TIME = datetime(2000, 1, 1)
 
 def hazards(personality: Personality) -> list[str]:
     """Found by trying each format's hardest ID, and each critical row of the message table."""
-    settings, found, doubts = personality.settings, list[str](), list[str]()
+    settings, found = personality.settings, list[str]()
     for own in personality.channels.values():
         for name in own.settings.formats:
             found += _of_format(SIGNALLING[name], own)
-            doubts.append(SIGNALLING[name].wrong_id_warning(own.settings))
     if settings.stand_in_id:
         outcome = f"stand-in ID {settings.stand_in_id} goes in its place"
     else:
@@ -33,7 +32,8 @@ def hazards(personality: Personality) -> list[str]:
         warnings.append(
             "a Model I with no serial.port cannot say who is in trouble: it only sounds"
         )
-    return [*warnings, *filter(None, dict.fromkeys(doubts))]
+    doubts = (each.naming_warning(personality) for each in SIGNALLING.values())
+    return [*warnings, *filter(None, doubts)]
 
 
 def _of_format(signalling: Signalling, personality: Personality) -> Iterator[str]:

@@ -235,6 +235,18 @@ def test_ids_of_any_length_are_warned_of():
     ]
 
 
+def test_an_alias_that_has_lost_its_zeros_is_warned_of():
+    settings = """
+        formats = ["dtmf"]
+        dtmf = {length = 4, release = ["(xxxxx)#"]}
+        receivers = [{capture = "b", channel = 2, formats = ["dtmf"], dtmf = {length = 6}}]
+    """
+    kept = "0123,A,,,dtmf\n01234,B,,,dtmf\n012345,G,,,dtmf\n0200..0299,C,,,dtmf\n123,D\n"
+    assert hazards(Desk(settings, kept).box.personality) == []
+    [warning] = hazards(Desk(settings, f"{kept}124,E,,,dtmf\n300..399,F,,,dtmf").box.personality)
+    assert warning.startswith("no DTMF ID can match alias 124 and 1 more, since they have 4 or 5")
+
+
 def test_the_form_for_unnamed_radios_keeps_leading_zeros_from_a_spreadsheet():
     radio = {"format": "dtmf", "air_id": "0123", "last_heard": "2001-03-20T11:06:30", "calls": 1}
     row = _form_row(radio, AliasTable(), parse_settings(ON))

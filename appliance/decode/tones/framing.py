@@ -81,6 +81,11 @@ class SiteFrame:
         """The highest ID that each pattern for an emergency or a man down can give."""
         return [_parts(each)[1].replace("x", "9") for each in (*self.emergency, *self.man_down)]
 
+    def id_lengths(self) -> set[int]:
+        """Of every ID that can be heard, once a length is set."""
+        patterns = (each for kind in _MEANINGS for each in getattr(self, kind))
+        return {self.length, *(len(_parts(each)[1]) for each in patterns)}
+
     def read(self, format_: Format, sent: str) -> Event | None:
         """None if the sequence is nothing that this site's radios send."""
         if len(sent) not in self.lengths:

@@ -8,6 +8,8 @@ from appliance.decode.events import Event, EventType
 from appliance.decode.five_tone.format import FIVE_TONE
 from appliance.decode.tones.framing import SiteFrame, source_of
 from appliance.dispatch.formats.signalling import Signalling
+from appliance.personality.aliases import TO
+from appliance.personality.personality import Personality
 from appliance.personality.settings import Settings
 
 _CODES = {EventType.PTT: 0x01, EventType.EMERGENCY: 0x07, EventType.MAN_DOWN: 0x0F}
@@ -23,11 +25,23 @@ class DigitSignalling(Signalling, ABC):
     @abstractmethod
     def framing(self, settings: Settings) -> SiteFrame: ...
 
-    def wrong_id_warning(self, settings: Settings) -> str:
-        if self.framing(settings).length:
+    def naming_warning(self, personality: Personality) -> str:
+        title, channels = self.air.title, (own.settings for own in personality.channels.values())
+        frames = [self.framing(each) for each in channels if self.air.name in each.formats]
+        if not all(frame.length for frame in frames):
+            section = self.air.name.replace("-", "_")
+            return f"a fade can shorten a {title} ID into another's: set {section}.length"
+        lengths = {length for frame in frames for length in frame.id_lengths()}
+        aliases = personality.aliases.tied_to(self.air.name) if frames else []
+        unheard = [each.id for each in aliases if len(each.id.partition(TO)[0]) not in lengths]
+        if not unheard:
             return ""
-        section = self.air.name.replace("-", "_")
-        return f"a fade can shorten a {self.air.title} ID into another's: set {section}.length"
+        more = f" and {len(unheard) - 1} more" if unheard[1:] else ""
+        return (
+            f"no {title} ID can match alias {unheard[0]}{more}, since they have "
+            f"{' or '.join(map(str, sorted(lengths)))} digits: "
+            "put back any leading zeros that a spreadsheet has dropped"
+        )
 
     def payload(self, event: Event) -> str:
         if event.type is EventType.STATUS and event.status in self.statuses:

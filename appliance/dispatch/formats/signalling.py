@@ -56,8 +56,8 @@ class Signalling:
         """The event as the tables spell it, where what is heard need only be near to a row."""
         return event
 
-    def wrong_id_warning(self, settings: Settings) -> str:
-        """For `c25 config check`, if these settings could let one radio pass for another."""
+    def naming_warning(self, personality: Personality) -> str:
+        """For `c25 config check`, if a radio could pass for another or go without its name."""
         return ""
 
     def is_silent(self, alias: Alias | None) -> bool:
