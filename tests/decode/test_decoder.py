@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from appliance import Mdc1200, encode_message
 from appliance.decode.decoder import Decoder
 from appliance.decode.events import USUAL_FORMATS, Event
 from appliance.decode.options import Options
@@ -68,6 +69,11 @@ def test_an_event_is_out_within_50_ms_in_live_blocks(kind):
     for (event, out_s), (start_s, end_s) in zip(timed, spans, strict=True):
         assert start_s < event.start < event.offset < end_s + 0.002
         assert event.offset < out_s <= event.offset + 0.05
+
+
+def test_a_faint_burst_is_heard_beside_one_that_is_80_db_louder():
+    loud, faint = (encode_message(Mdc1200(1), level_db=db, silence_s=0.02) for db in (0, -80))
+    assert len(heard(np.concatenate([faint, loud, faint]))) == 3
 
 
 def test_memory_stays_flat():

@@ -56,6 +56,17 @@ def test_a_further_receiver_decodes_with_its_own_settings(step):
     assert [call.id for call in reversed(box.service.state.recent)] == ["2270", "1234", "F3-65"]
 
 
+def test_a_turn_decodes_one_further_receiver_at_most_and_a_backlog_starves_none(step):
+    channels = step('audio.capture = "rx"\n' + THREE).service.channels
+    for source, sides in zip(channels.sources.values(), (2, 1), strict=True):
+        source.blocks.extend([np.zeros((480, sides), np.float32)] * 100)
+    before = [each.decoder.audio_s for each in channels.all]
+    for _ in range(20):
+        assert len({heard.channel for heard in channels.listen()} & {2, 3}) <= 1
+    assert [each.decoder.audio_s - 1 for each in channels.all] == pytest.approx(before, abs=0.12)
+    assert not channels.behind
+
+
 def test_two_real_cards_are_heard_and_one_fails_alone(make_bench):
     """A burst is sent until it is heard, since a busy machine may break one."""
     bench = make_bench(THREE, cards={"rx": 2, "more": 1}).start()
