@@ -48,10 +48,10 @@ $(BIN)/pip:
 	@PYTHON=$(PYTHON) scripts/need-packages
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.base: pyproject.toml | $(BIN)/pip
+$(VENV)/.base: pyproject.toml appliance/version.py | $(BIN)/pip
 	$(BIN)/pip install -q -e .
 	@touch $@
 
-$(VENV)/.dev: pyproject.toml | $(BIN)/pip packages
+$(VENV)/.dev: pyproject.toml appliance/version.py | $(BIN)/pip packages
 	$(BIN)/pip install -q -e '.[dev]'
 	@touch $@ $(VENV)/.base

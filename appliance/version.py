@@ -2,5 +2,5 @@
 
 from datetime import date
 
-VERSION = "0.1.0"
-RELEASED = date(2026, 12, 21)
+VERSION = "0.2.0"
+RELEASED = date(2026, 12, 24)
