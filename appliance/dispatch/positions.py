@@ -17,14 +17,10 @@ class Position(NamedTuple):
     age_s: int
 
     def __str__(self) -> str:
-        minutes = self.age_s // 60
-        age = (
-            f"{minutes // 60} h"
-            if minutes >= 120
-            else f"{minutes} min"
-            if minutes >= 2
-            else f"{self.age_s} s"
-        )
+        age = f"{self.age_s} s"
+        for unit, seconds in ("min", 60), ("h", 3600):
+            if self.age_s >= 2 * seconds:
+                age = f"{self.age_s // seconds} {unit}"
         return f"at {self.latitude:.5f} {self.longitude:.5f}, {age} ago"
 
 

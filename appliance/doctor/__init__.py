@@ -1,1 +1,1 @@
-"""Checks of an installation. Each looks at a `Site`, and yields what it finds."""
+"""Checks of an installation. Each looks at an `Installation`, and yields what it finds."""

@@ -44,10 +44,15 @@ class Expanders(Worker):
     def want(self, inputs: Collection[str], outputs: Mapping[str, bool]) -> None:
         self._wanted.post(_Wanted(inputs, outputs, time.monotonic()))
 
+    def stop(self, wait_s: float = 0) -> None:
+        self._stopping.set()
+        self._wanted.wake()
+        super().stop(wait_s)
+
     def work(self) -> None:
         if not (self._wanted.latest.inputs or self._wanted.latest.outputs):
             self.fault = ""
-            self._stopping.wait(_POLL_S * 5)
+            self._wanted.wait(_REFRESH_S)
             return
         try:
             with SMBus(BUS) as bus:

@@ -39,13 +39,9 @@ class P25Signalling(Signalling):
 
     def payload(self, event: Event) -> str:
         if not event.tsbk:
-            return (
-                ""
-                if event.data or event.background
-                else _EMERGENCY_CALL
-                if event.emergency
-                else _CALL
-            )
+            if event.data or event.background:
+                return ""
+            return _EMERGENCY_CALL if event.emergency else _CALL
         if event.emergency:
             return _MAN_DOWN if event.type is EventType.MAN_DOWN else _ALARM
         opcode = int(event.tsbk[:2], 16) & _OPCODE_MASK
