@@ -35,7 +35,7 @@ def test_the_page_stands_alone_and_the_boxs_text_stays_text():
         [ScenarioResult("<b>", "failed", 1, "<i>", "<u>", RECORD)], "<rig>.toml", BEGAN, True
     )
     assert "wires were real</b>, as described in &lt;rig&gt;.toml" in html
-    for text in ("400, out of limits", "after 1 void", "up to 200 ms"):
+    for text in ("400, out of limits", "after 1 void", "up to 200 ms", "<th>Result</th>"):
         assert text in html
     assert not re.search("<script|<i>|<u>|src=|https?:|url\\(", html)
     diagram, curve = map(ElementTree.fromstring, re.findall("<svg.*?</svg>", html))

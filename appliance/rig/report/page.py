@@ -76,7 +76,7 @@ def page(
         *_failures(results),
         *_measurements([result.record for result in results if result.record]),
         "<h2>Scenarios</h2>",
-        _table(("Scenario", "ScenarioResult", "Seconds"), map(_row, results, range(len(results)))),
+        _table(("Scenario", "Result", "Seconds"), map(_row, results, range(len(results)))),
     ]
     return "\n".join(parts)
 
