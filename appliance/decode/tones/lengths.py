@@ -18,7 +18,7 @@ _CLEAR = 100
 """The signal-to-noise ratio of a tone that is far from being lost."""
 
 
-class Heard(Protocol):
+class HeardTone(Protocol):
     """One tone of a sequence."""
 
     @property
@@ -42,7 +42,7 @@ class Lengths:
     def is_usual(self, length: int) -> bool:
         return self._latest.count(length) >= _ENOUGH
 
-    def is_whole(self, tones: Sequence[Heard]) -> bool:
+    def is_whole(self, tones: Sequence[HeardTone]) -> bool:
         """One that is shorter than usual needs a better path."""
         shorter, usual = len(tones) < max(self._latest, default=0), self.is_usual(len(tones))
         self._latest.append(len(tones))
@@ -54,7 +54,7 @@ class Lengths:
         strong = min(tones[0].snr, tones[-1].snr) > self._strong
         return usual or strong or self._is_steady(tones, _STEADY)
 
-    def _is_steady(self, tones: Sequence[Heard], most_spread: float) -> bool:
+    def _is_steady(self, tones: Sequence[HeardTone], most_spread: float) -> bool:
         own = _OWN_HISS * self._recent.power(tones[0].start, tones[-1].stop)
         noises = [tone.noise for tone in tones]
         hisses = [self._recent.hiss(tone.start, tone.stop) + own for tone in tones]
