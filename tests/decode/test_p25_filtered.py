@@ -4,7 +4,7 @@ import pytest
 from appliance.api import decode_audio
 from appliance.decode.options import Options
 from appliance.decode.p25.message import P25Call
-from appliance.sim.paths import INSTALLATIONS
+from appliance.sim.paths import INSTALLATIONS, shaped
 from appliance.sim.traffic import KINDS, Score, score, transmit
 from tests.decode.test_decoder import in_blocks
 
@@ -20,6 +20,16 @@ def test_the_filter_is_found_from_the_first_transmission(name, first):
     sent = [KINDS[kind](rng) for kind in (first, "p25-alarm", "mdc1200", "p25", "p25-alarm")]
     heard = decode_audio(through(name, [one.message for one in sent], rng))
     assert score(sent, heard) == Score(len(sent), 0)
+
+
+@pytest.mark.parametrize("kind", ["p25", "p25-alarm"])
+def test_hum_on_a_wide_discriminator_that_hisses(kind):
+    rng = np.random.default_rng(4)
+    sent = [KINDS[kind](rng) for _ in range(3)]
+    audio = through("hum", [one.message for one in sent], rng)
+    audio += shaped(rng.normal(0, 0.15, len(audio)), low_hz=6000, order=8)
+    assert score(sent, decode_audio(audio)) == Score(len(sent), 0)
+    assert in_blocks(audio, [479]) == in_blocks(audio, [len(audio)])
 
 
 def test_the_filter_may_change_or_go():

@@ -119,10 +119,12 @@ class P25Decoder:
         return self._read_filtered(hit.end - len(frames.SYNC) * PERIOD)
 
     def _read_filtered(self, first: float) -> ReadTask:
+        if self._is_followed(first):
+            return
+        yield equaliser.needed(first)  # by when flat audio has had its turn, and hum shows
         if self._is_followed(first) or not self._paths.may_be_filtered(first):
             return
-        yield equaliser.needed(first)  # by when flat audio has had its turn
-        if not self._is_followed(first) and (found := self._paths.find(first, None)):
+        if found := self._paths.find(first, None):
             yield from self._follow(_FrameRun(found[1], found[0]))
 
     def _is_followed(self, first: float) -> bool:

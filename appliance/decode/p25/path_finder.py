@@ -15,6 +15,11 @@ from appliance.decode.units import samples_in
 _LEAST_TRUST = 0.35
 """Below this mean trust the audio is hissy, so it comes straight from a discriminator and is merely
 weak. Flat audio gives 0.7 at a carrier-to-noise ratio of 20 dB."""
+_HUM_GROUPS, _HUM_SPAN = 18, 24
+"""Means of this many samples at 9.6 kHz pass hum and little else. Together they last 45 ms."""
+_LEAST_HUM = 0.2
+"""The share of the power in those means that suggests hum. Random symbols put 0.09 there, and a
+recording decoded as flat audio until its hum made that about 0.3."""
 _SEARCH_EVERY, _SEARCHES_IN_HAND = samples_in(1.0), 8
 """A search costs some milliseconds. These hold its cost under 1% on audio that never decodes."""
 
@@ -31,10 +36,17 @@ class PathFinder:
         self._searched_at = -math.inf
 
     def may_be_filtered(self, first: float) -> bool:
-        """By the sync word of the frame that starts at this time."""
+        """By the hiss in the sync word of the frame that starts at this time, or by hum."""
         start = int(first) // STRIDE
         trust = self._context.front.trust.read(start, start + len(SYNC) * PERIOD // STRIDE)
-        return float(trust.sum()) >= _LEAST_TRUST * len(trust)
+        return float(trust.sum()) >= _LEAST_TRUST * len(trust) or self._hums()
+
+    def _hums(self) -> bool:
+        """A wide discriminator hisses even on a strong signal, and can have a ground loop too."""
+        stop = self._context.now // STRIDE
+        audio = self._context.front.averaged.read(stop - _HUM_GROUPS * _HUM_SPAN, stop)
+        means = audio.reshape(_HUM_GROUPS, _HUM_SPAN).mean(axis=1)
+        return bool(means.var() > _LEAST_HUM * audio.var())
 
     def find(self, first: float, failed: AudioPath | None) -> tuple[AudioPath, float] | None:
         """A path for the frame near this time, and when the frame really starts."""
