@@ -127,6 +127,15 @@ def test_an_id_that_is_shorter_than_the_last_needs_a_good_path():
     assert ids(dialled("12345"), silence(1), dialled("234")) == ["12345", "234"]
 
 
+def test_an_id_that_is_barely_heard_needs_a_length_that_is_known():
+    rng, audio = np.random.default_rng(0), np.pad(dialled("12345", 25, 25), RATE // 2)
+    weak = [5 * paths.wire_line(audio, 5, rng) for _ in range(12)]
+    framed = [event for each in weak for event in events(each, length=5)]
+    alone = [event for each in weak for event in events(each)]
+    assert min(event.margin_db for event in framed) == 0 < min(event.margin_db for event in alone)
+    assert ids(audio, audio, *weak) == ids(audio, audio, *weak, length=5)
+
+
 def test_a_slow_fade_that_takes_the_last_key_gives_no_shorter_id():
     rng, audio = np.random.default_rng(0), np.pad(dialled("12345"), (RATE // 5, RATE // 2))
     seconds = np.arange(len(audio)) / RATE - 0.2

@@ -16,6 +16,8 @@ _OWN_HISS = 0.02
 """Of the tones' power: more than their harmonics and edges put where hiss is measured."""
 _CLEAR = 100
 """The signal-to-noise ratio of a tone that is far from being lost."""
+_BARELY = 15
+"""That of a tone which is barely heard. Noise alone may have taken its neighbour. Empirical."""
 
 
 class HeardTone(Protocol):
@@ -43,7 +45,7 @@ class Lengths:
         return self._latest.count(length) >= _ENOUGH
 
     def is_whole(self, tones: Sequence[HeardTone]) -> bool:
-        """One that is shorter than usual needs a better path."""
+        """One of a new length needs a steady path, and a shorter one than usual a better still."""
         shorter, usual = len(tones) < max(self._latest, default=0), self.is_usual(len(tones))
         self._latest.append(len(tones))
         weakest = min(tone.snr for tone in tones)
@@ -52,7 +54,7 @@ class Lengths:
                 weakest > _CLEAR and self._is_steady(tones, _VERY_STEADY)
             )
         strong = min(tones[0].snr, tones[-1].snr) > self._strong
-        return usual or strong or self._is_steady(tones, _STEADY)
+        return usual or strong or (weakest > _BARELY and self._is_steady(tones, _STEADY))
 
     def _is_steady(self, tones: Sequence[HeardTone], most_spread: float) -> bool:
         own = _OWN_HISS * self._recent.power(tones[0].start, tones[-1].stop)
