@@ -18,7 +18,7 @@ from appliance.io.worker import Worker
 
 STALL_S = 1.0
 _MOST_BLOCKS = 500
-"""Five seconds. After that the card's own buffer fills, and it reports an overrun."""
+"""Five seconds of a card. After that its own buffer fills, and it reports an overrun."""
 _PER_STEP = np.float32(1 / 32768)
 """Of full scale, for a 16-bit sample."""
 _BLOCK_S, _BATCH_S = 0.01, 0.035
@@ -56,7 +56,8 @@ class Source(Worker):
 
     @property
     def waiting_s(self) -> float:
-        return len(self.blocks) * _BLOCK_S
+        queued = self.blocks.copy()  # in one step, since the thread adds to it
+        return sum(len(block) for block in queued if block is not None) / RATE
 
     def _report(self, mishap: str, for_s: float = _SHOWN_FOR_S) -> None:
         self._mishap, self._mishap_until = mishap, time.monotonic() + for_s

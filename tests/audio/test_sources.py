@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from appliance.audio import alsa, choice
+from appliance.audio.capture import Card
 from appliance.audio.dongle import DONGLE_RATE, FLAGS
 from appliance.audio.speaker import Speaker
 from appliance.cli.decode import decode
@@ -71,3 +73,9 @@ def test_every_example_has_the_flags_that_were_measured():
     for line in examples:
         assert " ".join(FLAGS) in line
         assert f"--rate {DONGLE_RATE}" in line
+
+
+def test_the_audio_that_waits_is_measured_whatever_the_size_of_its_blocks():
+    source = Card("null", ())
+    source.blocks.extend([np.zeros((2400, 1)), None, np.zeros((480, 1))])
+    assert source.waiting_s == pytest.approx(0.06)
