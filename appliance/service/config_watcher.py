@@ -29,7 +29,7 @@ from appliance.store.clock import (
     read_menu_date,
     save_menu_date,
 )
-from appliance.store.files import drive_is_missing, save
+from appliance.store.files import Stamp, drive_is_missing, save, stamp_of
 from appliance.store.folder import stored_rules, stored_table, table_path, unseen_table
 from appliance.store.ownership import Ownership
 from appliance.store.places import last_good_path
@@ -43,16 +43,6 @@ _LOOK_S = 0.3
 _RETRY_S = 5
 _KINDS: tuple[TableKind[Any], ...] = (ALIASES, MESSAGES)
 _log = logging.getLogger("c25")
-
-_Stamp = tuple[object, ...]
-
-
-def _stamp(path: Path) -> _Stamp:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return (path,)
-    return path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _log_doubts(ids: Iterable[WrittenId]) -> None:
@@ -82,8 +72,8 @@ class ConfigWatcher(Worker):
         self._unsaved_edits: dict[str, object] = {}
         self._unsaved_tables: dict[str, Mapping[str, Any]] = {}
         self._retry_at = 0.0
-        self._seen: dict[str, _Stamp] = {}
-        self._read: dict[str, _Stamp] = {"settings": _stamp(config)}
+        self._seen: dict[str, Stamp] = {}
+        self._read: dict[str, Stamp] = {"settings": stamp_of(config)}
         self._tables: dict[str, Mapping[str, Any]] = {}
         self._rules = Rulebook()
         self._has_file = os.path.lexists(last_good_path(config))
@@ -98,8 +88,8 @@ class ConfigWatcher(Worker):
     def first_personality(self) -> Personality:
         """A box that is starting has no older table, so it takes the rows that can be trusted."""
         for kind in _KINDS:
-            self._read_table(kind, _stamp(table_path(self._config, self.settings, kind)))
-        self._read_rules(_stamp(self._rules_path()))
+            self._read_table(kind, stamp_of(table_path(self._config, self.settings, kind)))
+        self._read_rules(stamp_of(self._rules_path()))
         return self._personality()
 
     def save_settings(self, edits: Edits) -> None:
@@ -227,7 +217,7 @@ class ConfigWatcher(Worker):
     def _rules_path(self) -> Path:
         return self._config.parent / (self.settings.rules or os.devnull)
 
-    def _read_rules(self, stamp: _Stamp) -> None:
+    def _read_rules(self, stamp: Stamp) -> None:
         self._read["rules"] = stamp
         try:
             self._rules = stored_rules(self._config, self.settings)
@@ -238,8 +228,8 @@ class ConfigWatcher(Worker):
             self._set_fault("rules")
             _log_doubts(in_rules(self._rules, self.settings))
 
-    def _settled(self, name: str, path: Path) -> _Stamp | None:
-        before, stamp = self._seen.get(name), _stamp(path)
+    def _settled(self, name: str, path: Path) -> Stamp | None:
+        before, stamp = self._seen.get(name), stamp_of(path)
         self._seen[name] = stamp
         return stamp if before == stamp != self._read.get(name) else None
 
@@ -269,7 +259,7 @@ class ConfigWatcher(Worker):
             _log.warning("%s", error)
         return settings
 
-    def _read_table(self, kind: TableKind[E], stamp: _Stamp) -> None:
+    def _read_table(self, kind: TableKind[E], stamp: Stamp) -> None:
         self._read[kind.name] = stamp
         try:
             reading = stored_table(self._config, self.settings, kind)

@@ -15,6 +15,9 @@ LOCK_WAIT_S = 60.0
 NO_DRIVE = "NO-DATA-DRIVE"
 """A file in the folder that a data drive is mounted over. So it is seen only with no drive."""
 
+Stamp = tuple[object, ...]
+"""Differs whenever a file has been changed, replaced or removed."""
+
 
 def drive_is_missing(path: Path) -> bool:
     return any(os.path.lexists(folder / NO_DRIVE) for folder in path.absolute().parents)
@@ -35,6 +38,14 @@ def read_limited(path: Path, limit: int) -> bytes:
     if len(octets) > limit:
         raise StoreError(f"{path}: larger than the limit of {limit // 1_000_000} MB")
     return octets
+
+
+def stamp_of(path: Path) -> Stamp:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return (path,)
+    return path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def ordinary(path: Path) -> Path:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from appliance.errors import C25Error, SettingsError
 from appliance.personality.web_settings import Web
+from appliance.store.files import stamp_of
 from appliance.store.folder import any_settings
 from appliance.store.places import last_good_path
 from appliance.store.users import User, key_of, read_users
@@ -94,7 +95,7 @@ class Accounts:
     def refresh(self) -> None:
         """A file that cannot be read lets nobody in."""
         users = self._config.parent / self.settings.web.users_file
-        stamps = [_stamp(each) for each in (self._config, last_good_path(self._config), users)]
+        stamps = [stamp_of(each) for each in (self._config, last_good_path(self._config), users)]
         if stamps != self._stamps:
             self._stamps, self.settings = stamps, any_settings(self._config)
             try:
@@ -125,11 +126,3 @@ class Accounts:
 def _signed(user: User, until: int) -> str:
     claim = f"{user.name.encode().hex()}.{until}"
     return f"{claim}.{hmac.new(user.digest, claim.encode(), hashlib.sha256).hexdigest()}"
-
-
-def _stamp(path: Path) -> object:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return path
-    return path, status.st_ino, status.st_size, status.st_ctime_ns
