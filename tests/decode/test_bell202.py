@@ -101,6 +101,12 @@ def test_a_burst_with_a_hole_says_so_and_invents_nothing():
     assert list(octets) == sorted(set(octets) & set(range(100)))
 
 
+def test_a_lone_character_needs_idle_tone_or_quiet_before_it():
+    other, lone = keyed("0" * 60, space_hz=1650), keyed("1" * 8 + framed(b"\0") + "1" * 12)
+    assert data(silence(0.1), lone) == data(other, burst(b"\0")) == b"\0"
+    assert events(other, lone) == []
+
+
 RANDOM_BITS = "".join(map(str, np.random.default_rng(0).integers(2, size=600)))
 FOREIGN = {
     "idle tone": [keyed("1" * 1200)],

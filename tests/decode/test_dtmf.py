@@ -109,6 +109,13 @@ def test_doubt_gives_no_event(name):
     assert ids(*DOUBTFUL[name]) == []
 
 
+def test_keys_with_no_drop_between_them_need_a_frame():
+    wash = 0.57 * np.sin(2 * np.pi * 2500 * np.arange(samples_in(0.1)) / RATE)
+    parts = key("1"), wash, key("5"), wash, key("9")
+    assert ids(*parts, length=3) == ["159"]
+    assert ids(*parts) == []
+
+
 def test_a_short_fade_in_a_key_does_not_double_it():
     audio = dialled("12345", 100, 100)
     audio[samples_in(0.44) : samples_in(0.46)] = 0

@@ -61,6 +61,13 @@ def test_the_standard_tolerances(error, ms):
     assert ids(played(ZVEI_12345, ms, error)) == ["12345"]
 
 
+def test_a_sequence_amid_other_tones_needs_a_frame():
+    others, sequence = played([500, 750] * 4, 40), played(ZVEI_12345, 70)
+    assert ids(others, sequence) == ids(sequence, others) == ["12345"]
+    assert ids(others, sequence, others) == []
+    assert ids(others, sequence, others, length=5) == ["12345"]
+
+
 def test_a_first_tone_that_is_drawn_out():
     assert ids(played(ZVEI_12345[:1], 700), played(ZVEI_12345[1:], 70)) == ["12345"]
 

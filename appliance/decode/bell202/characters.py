@@ -81,6 +81,8 @@ class Transcript(NamedTuple):
     """Whether another system's tones explain them better."""
     idle_fit: Floats
     """For each time: the share of the next two bits' power that is the idle tone."""
+    power: Floats
+    """For each time: that power."""
 
 
 def transcribe(heard: Floats, trust: Floats, *, cut_off: bool) -> Transcript:
@@ -93,13 +95,13 @@ def transcribe(heard: Floats, trust: Floats, *, cut_off: bool) -> Transcript:
             audio = _levelled(audio, twist)
             starts, framing = _find_starts(audio, cut_off=cut_off)
     if not len(starts):
-        return Transcript([], False, np.zeros(0))
-    idle = np.abs(match(windows(audio, 2 * BIT), runs(2))[:, -1])
-    idle_fit = (BIT * idle * idle / (moving_sum(audio * audio, 2 * BIT) + _SILENCE))[_PADDING:]
+        return Transcript([], False, np.zeros(0), np.zeros(0))
+    idle = np.abs(match(windows(audio, 2 * BIT), runs(2))[_PADDING:, -1])
+    power = moving_sum(audio * audio, 2 * BIT)[_PADDING:] + _SILENCE
     keyer = max((*KEYERS, *RIVALS), key=partial(_score, _sample(audio, starts)))
     weights = _rows(np.pad(trust, _PADDING, "edge"), starts)
     found = _read(_rows(audio, starts), weights, starts - _PADDING, framing, keyer)
-    return Transcript(found, keyer in RIVALS, idle_fit)
+    return Transcript(found, keyer in RIVALS, BIT * idle * idle / power, power)
 
 
 def _bits(audio: Floats) -> tuple[Floats, Floats, Floats]:

@@ -24,6 +24,8 @@ _DISTORTION = 0.1
 _MOSTLY_ONES = 0xF0
 _IDLE = 7 * BIT
 """So much idle tone beside a character shows that the carrier does not begin or end in it."""
+_LEADER, _MOST_STRAY = 2 * FRAME, 0.12
+"""The time before a lone character, and how much of its power may be other sounds there."""
 
 
 class Data(NamedTuple):
@@ -50,8 +52,17 @@ def data_in(transcript: Transcript, *, starts: bool, ends: bool) -> Data | None:
     needed = _LEAST_MEAN_FIT + (_LEAST_FIT_ALONE - _LEAST_MEAN_FIT) / math.sqrt(len(sure))
     if starts and fmean(each.fit for each in sure) < needed:
         return None
+    if starts and len(sure) == 1 and not _has_leader(transcript, sure[0]):
+        return None
     octets = bytes(each.value for each in sure)
     return Data(octets, not (lost or clipped), burst[0].start, burst[-1].stop, 1 / noise)
+
+
+def _has_leader(transcript: Transcript, lone: Character) -> bool:
+    """Whether idle tone or quiet comes first. Among other tones, three can make one by chance."""
+    before = slice(max(lone.start - _LEADER, 0), max(lone.start - 2 * BIT, 0))
+    stray = transcript.power[before] @ (1 - transcript.idle_fit[before]) / (_LEADER - 2 * BIT)
+    return bool(stray < _MOST_STRAY * transcript.power[max(lone.start, 0) : lone.stop].max())
 
 
 def _most_noise(usual: float) -> float:

@@ -94,10 +94,16 @@ class DtmfDecoder(BatchDecoder):
         event = self.context.options.dtmf.read(Format.DTMF, "".join(key.name for key in keys))
         if not (event and beat.is_kept_by(keys)) or self._has_more(keys, beat, end):
             return
-        if event.framed or self._lengths.is_whole(keys):
+        if event.framed or (self._has_gaps(keys) and self._lengths.is_whole(keys)):
             level_db = median_low(self.recent.level_db(it.start, it.stop) for it in keys[-3:])
             margin_db = decibels(min(key.snr for key in keys) / _SNR_AT_LIMIT)
             self.report(event, keys[0].start, keys[-1].stop, level_db, margin_db)
+
+    def _has_gaps(self, keys: list[Key]) -> bool:
+        """Whether the sound drops between keys. In a wash of tones, a few may fit by chance."""
+        power = self.recent.power
+        gap = median_low(power(it.stop, after.start) for it, after in pairwise(keys))
+        return gap < median_low(power(it.start, it.stop) * (1 - it.share / 2) for it in keys)
 
     def _has_more(self, keys: list[Key], beat: Beat, end: int) -> bool:
         """Whether a key that was not sure stands at either end, or in a gap with room for one."""

@@ -28,6 +28,8 @@ _PLAIN = 16.0
 """Noise has this much in one of the set's tones in about one slot of 10,000."""
 _SURE = 32.0
 """Twice that, for the end tones of a sequence whose length is new to the channel."""
+_TONE_SHARE, _STRAY_SHARE = 0.3, 0.7
+"""Of `_share`: what counts as a tone, and as a further digit though not of the set. Empirical."""
 _STRONG = 100
 """See `Lengths`. It is low because the tones touch. Empirical."""
 _SNR_AT_LIMIT = 17.0
@@ -152,6 +154,9 @@ class FiveToneDecoder(BatchDecoder):
         sides = (slots[max(first - reach, 0) : first], own[0]), (slots[last + 1 :][:reach], own[-1])
         if any(_goes_on(slot, edge, own) for flank, edge in sides for slot in flank):
             return None
+        beside = (max((_share(it, edge, own) for it in flank), default=0) for flank, edge in sides)
+        if not event.framed and min(beside) > _TONE_SHARE:
+            return None  # an ID begins or ends a transmission, and these are amid other tones
         return _Reading(replace(event, tone_set=listener.name), own)
 
     def _report(self, reading: _Reading, all_: list[_Reading]) -> None:
@@ -174,12 +179,16 @@ class FiveToneDecoder(BatchDecoder):
 
 def _goes_on(flank: Slot, edge: Slot, own: list[Slot]) -> bool:
     """Whether a slot beside a sequence may hold a further tone, so that the ID is only a part."""
+    return _share(flank, edge, own) > (_STRAY_SHARE if flank.tone is None else _TONE_SHARE)
+
+
+def _share(flank: Slot, edge: Slot, own: list[Slot]) -> float:
+    """A new tone's share of a slot's power, over the sequence's own. It is 0 if there is none."""
     if abs(flank.hertz - edge.hertz) < TOLERANCE * edge.hertz:
-        return False
+        return 0
     if flank.power < min(slot.power for slot in own) / 10 or flank.snr < _FAINT:
-        return False
-    share = flank.share / fmean(slot.share for slot in own)
-    return share > (0.7 if flank.tone is None else 0.3)
+        return 0
+    return flank.share / fmean(slot.share for slot in own)
 
 
 def decoders(context: DecodeContext) -> list[FiveToneDecoder]:
