@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from appliance import FiveTone, FiveToneOptions
+from appliance import Dtmf, FiveTone, FiveToneOptions
 from appliance.decode.five_tone.message import TONE_SETS
 from appliance.decode.units import RATE, samples_in
 from appliance.errors import MessageError, SettingsError
@@ -66,6 +66,25 @@ def test_a_sequence_amid_other_tones_needs_a_frame():
     assert ids(others, sequence) == ids(sequence, others) == ["12345"]
     assert ids(others, sequence, others) == []
     assert ids(others, sequence, others, length=5) == ["12345"]
+
+
+@pytest.mark.parametrize(("ms", "gap_ms"), [(25, 25), (40, 50), (50, 50), (80, 25)])
+def test_dtmf_whose_upper_tones_are_much_the_stronger_is_not_ccir(ms, gap_ms):
+    assert ids(Dtmf("12457", ms, gap_ms, twist_db=10), length=5) == []
+
+
+def test_ccir_digits_that_are_all_near_a_keypads_tones():
+    assert ids(played([1197, 1358, 1640, 1358, 1197], 100)) == ["24742"]
+
+
+def test_dtmf_that_is_off_pitch_and_so_on_ccirs():
+    parts = (part for hertz in (1197, 1358) * 3 for part in (played([hertz], 50), silence(0.05)))
+    assert ids(*parts) == []
+
+
+def test_short_pauses_between_the_tones():
+    parts = (part for hertz in ZVEI_12345 for part in (played([hertz], 63), silence(0.012)))
+    assert ids(*parts) == ["12345"]
 
 
 def test_a_first_tone_that_is_drawn_out():

@@ -9,6 +9,7 @@ from appliance.decode.batches import BatchDecoder, low_samples
 from appliance.decode.context import DecodeContext
 from appliance.decode.events import Event, Format
 from appliance.decode.five_tone.message import TONE_SETS, ToneSetName, digits_of
+from appliance.decode.five_tone.rivals import could_be_dtmf
 from appliance.decode.five_tone.slots import TOLERANCE, Slot, slots_of
 from appliance.decode.tones.lengths import Lengths
 from appliance.decode.tones.scan import BIN_HZ, HOP, Peak, ToneScan
@@ -146,6 +147,8 @@ class FiveToneDecoder(BatchDecoder):
         digits = digits_of([slot.tone or 0 for slot in own])
         event = self._options.read(Format.FIVE_TONE, digits) if digits else None
         if not event or last + 1 == len(slots):
+            return None
+        if could_be_dtmf(own, listener.hertz):
             return None
         least = _PLAIN if event.framed or self._lengths.is_usual(len(own)) else _SURE
         if len(own) > self._options.lengths[0] and min(own[0].snr, own[-1].snr) < least:

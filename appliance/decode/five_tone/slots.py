@@ -31,6 +31,8 @@ class Slot(NamedTuple):
     share: float
     power: float
     noise: float
+    ends: float
+    """How much of the tone is in the first and last fifths: 0.4 if it fills the slot."""
 
 
 def slots_of(audio: Floats, origin: int, hertz: tuple[float, ...], length: int) -> list[Slot]:
@@ -77,4 +79,11 @@ def _slot(audio: Floats, start: int, hertz: tuple[float, ...]) -> Slot:
         spectrum.share(peak),
         peak.power,
         spectrum.noise,
+        _in_the_ends(audio, peak.hertz),
     )
+
+
+def _in_the_ends(audio: Floats, hertz: float) -> float:
+    turned = audio * np.exp(2j * np.pi * hertz / LOW_RATE * np.arange(len(audio)))
+    whole, fifth = turned.sum(), len(audio) // 5
+    return float(1 - (turned[fifth:-fifth].sum() / whole).real) if whole else 0
