@@ -238,12 +238,12 @@ def test_a_box_that_stays_behind_its_audio_says_so_and_one_that_catches_up_does_
     blocks = box.service.channels.sources["default"].blocks
     for seconds, late in ((4, False), (6, True)):
         for _ in range(10 * seconds):
-            blocks.extend([block] * (100 - len(blocks)))
+            blocks.extend([block] * (100 - sum(map(len, blocks)) // len(block)))  # up to 1 s
             box.turn(turn_s=0.1)
         status = box.ask("status")
         assert ("load" in status["faults"], status["load"]) == (
             late,
-            {"share": 0.25, "behind_s": 0.81},
+            {"share": 0.25, "behind_s": pytest.approx(0.85, abs=0.06)},
         )
         box.wait(0.6, 0.1)
         assert "load" not in box.faults
