@@ -243,7 +243,7 @@ def test_a_box_that_stays_behind_its_audio_says_so_and_one_that_catches_up_does_
         status = box.ask("status")
         assert ("load" in status["faults"], status["load"]) == (
             late,
-            {"share": 0.25, "behind_s": pytest.approx(0.85, abs=0.06)},
+            {"share": 0.25, "behind_s": 0.9},
         )
         box.wait(0.6, 0.1)
         assert "load" not in box.faults
