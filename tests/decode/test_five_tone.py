@@ -73,8 +73,56 @@ def test_dtmf_whose_upper_tones_are_much_the_stronger_is_not_ccir(ms, gap_ms):
     assert ids(Dtmf("12457", ms, gap_ms, twist_db=10), length=5) == []
 
 
-def test_ccir_digits_that_are_all_near_a_keypads_tones():
-    assert ids(played([1197, 1358, 1640, 1358, 1197], 100)) == ["24742"]
+def on_a_line(audio, snr_db, seed):
+    return 5 * paths.wire_line(np.pad(audio, RATE // 4), snr_db, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("error", [-0.015, -0.01, 0, 0.01, 0.015])
+@pytest.mark.parametrize(("ms", "snr_db"), [(100, 30), (100, -3), (40, 30), (40, 3)])
+@pytest.mark.parametrize("digits", ["24742", "47474", "27272"])
+def test_ccir_digits_that_are_all_near_a_keypads_tones(digits, ms, snr_db, error):
+    audio = played([TONE_SETS["ccir"].hertz[int(digit)] for digit in digits], ms, error)
+    assert ids(on_a_line(audio, snr_db, 0), length=5, tone_sets=["ccir", "eea"]) == [digits]
+
+
+def test_tones_on_a_keypads_very_pitch_are_read_if_they_are_plainly_alone_or_an_emergency():
+    audio = played([1209, 1336, 1633, 1336, 1209], 100)
+    assert ids(on_a_line(audio, 30, 0), length=5) == ["24742"]
+    assert ids(on_a_line(audio, -2, 0), length=5) == []
+    assert ids(on_a_line(audio, -2, 0), length=5, emergency="(xxxx)2") == ["2474"]
+
+
+@pytest.mark.parametrize(
+    ("gap_ms", "twist_db", "snr_db"), [(25, 20, -2), (25, 14, 5), (25, 30, 30), (0, 10, 15)]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_dtmf_on_ccirs_very_pitch_shows_its_gaps_or_its_other_tones(gap_ms, twist_db, snr_db, seed):
+    ms, gain = 110 - gap_ms, 10 ** (-twist_db / 20)
+    pairs = zip((697, 852, 770, 941, 697), (1197, 1358, 1640, 1358, 1197), strict=True)
+    keys = (gain * played([row], ms) + played([column], ms) for row, column in pairs)
+    audio = np.concatenate([part for key in keys for part in (key, silence(gap_ms / 1000))])
+    assert ids(on_a_line(audio, snr_db, seed), emergency="(xxxx)2") == []
+
+
+@pytest.mark.parametrize(
+    ("hertz", "error", "digits"),
+    [
+        ([1358, 1197, 1640, 1197, 1358], 0.014, "42724"),
+        ([1387.5, 1237.5, 1687.5, 1237.5, 1387.5], -0.014, "54745"),
+    ],
+)
+def test_eea_and_modat_are_told_apart_where_their_tones_meet(hertz, error, digits):
+    audio = played(hertz, 40, error)
+    assert ids(audio) == [digits]
+    weak = (on_a_line(audio, -2, seed) for seed in range(20))
+    assert set(ids(*weak, length=5)) <= {digits}
+
+
+def test_what_two_sets_could_have_sent_is_read_only_as_an_emergency_that_fits_better():
+    audio = played([1981, 1540, 1981, 1540, 1981], 40)  # MODAT's 9 and 6 are within 0.4%
+    assert ids(audio, length=5) == []
+    assert ids(audio, length=5, emergency="0(xxxx)") == ["6060"]
+    assert ids(audio, length=5, emergency="9(xxxx)") == []
 
 
 def test_dtmf_that_is_off_pitch_and_so_on_ccirs():

@@ -9,7 +9,7 @@ from appliance.decode.batches import BatchDecoder, low_samples
 from appliance.decode.context import DecodeContext
 from appliance.decode.events import Event, Format
 from appliance.decode.five_tone.message import TONE_SETS, ToneSetName, digits_of
-from appliance.decode.five_tone.rivals import could_be_dtmf
+from appliance.decode.five_tone.rivals import could_be_dtmf, digits_in, fits_better
 from appliance.decode.five_tone.slots import TOLERANCE, Slot, slots_of
 from appliance.decode.tones.lengths import Lengths
 from appliance.decode.tones.scan import BIN_HZ, HOP, Peak, ToneScan
@@ -31,6 +31,8 @@ _SURE = 32.0
 """Twice that, for the end tones of a sequence whose length is new to the channel."""
 _TONE_SHARE, _STRAY_SHARE = 0.3, 0.7
 """Of `_share`: what counts as a tone, and as a further digit though not of the set. Empirical."""
+_PACE_TOLERANCE = 0.15
+"""Of a set's tone length: the tenth that encoders are allowed, and the error in measuring it."""
 _STRONG = 100
 """See `Lengths`. It is low because the tones touch. Empirical."""
 _SNR_AT_LIMIT = 17.0
@@ -130,7 +132,7 @@ class FiveToneDecoder(BatchDecoder):
             return []
         flank = round(_FLANK * listener.length)
         origin = max(notes[0].start, notes[0].stop - _LONGEST_LEAD) - flank
-        origin = max(origin, end - self.recent.kept)
+        origin = max(origin, end - self.recent.kept + flank)  # a slot is also read from outside it
         audio = self.recent.read(origin, min(notes[-1].stop + flank, end))
         slots = slots_of(audio, origin, listener.hertz, listener.length)
         runs = groupby(range(len(slots)), lambda at: slots[at].pure and slots[at].tone is not None)
@@ -148,7 +150,9 @@ class FiveToneDecoder(BatchDecoder):
         event = self._options.read(Format.FIVE_TONE, digits) if digits else None
         if not event or last + 1 == len(slots):
             return None
-        if could_be_dtmf(own, listener.hertz):
+        if could_be_dtmf(self.recent, own, listener.hertz, emergency=event.emergency):
+            return None
+        if self._has_rival(own, event, listener):
             return None
         least = _PLAIN if event.framed or self._lengths.is_usual(len(own)) else _SURE
         if len(own) > self._options.lengths[0] and min(own[0].snr, own[-1].snr) < least:
@@ -161,6 +165,19 @@ class FiveToneDecoder(BatchDecoder):
         if not event.framed and min(beside) > _TONE_SHARE:
             return None  # an ID begins or ends a transmission, and these are amid other tones
         return _Reading(replace(event, tone_set=listener.name), own)
+
+    def _has_rival(self, own: list[Slot], event: Event, listener: _Listener) -> bool:
+        """Whether another set may have sent these tones, for another message."""
+        for other in self._listeners:
+            if abs((own[0].stop - own[0].start) / other.length - 1) > _PACE_TOLERANCE:
+                continue
+            digits = digits_in(own, other.hertz)
+            rival = self._options.read(Format.FIVE_TONE, digits) if digits else None
+            if not rival or rival.raw == event.raw:
+                continue
+            if not fits_better(own, listener.hertz, other.hertz, emergency=event.emergency):
+                return True
+        return False
 
     def _report(self, reading: _Reading, all_: list[_Reading]) -> None:
         """Sets that share tones may each have read it. They must agree."""

@@ -36,7 +36,7 @@ TONE_SETS: dict[ToneSetName, ToneSet] = {
     "modat": ToneSet((*(637.5 + 150 * digit for digit in range(10)), 487.5), 40),
 }
 DISTINCT_SETS: tuple[ToneSetName, ...] = tuple(name for name in TONE_SETS if name != "dzvei")
-"""No sequence has two readings among these. DZVEI has ZVEI's tones for other digits."""
+"""Few sequences have two readings among these. DZVEI has ZVEI's tones for other digits."""
 
 
 @dataclass(frozen=True, kw_only=True)
