@@ -215,9 +215,10 @@ class Box:
     def _due(self) -> int:
         """A site's rules may time anything, and one effect may lead to another."""
         context = self._context
-        if context.effects or context.personality.rules.rules or not self._console.at_rest:
+        if context.effects or context.personality.rules.rules:
             return context.now
-        return int(min(self._dispatcher.next_change(), context.now + REST_MS))
+        changes = self._dispatcher.next_change(), self._console.next_change()
+        return int(min(*changes, context.now + REST_MS))
 
     def _drive(self, faults: Mapping[str, Fault]) -> State:
         context, dispatcher = self._context, self._dispatcher

@@ -105,6 +105,14 @@ def test_an_idle_box_asks_for_ten_steps_a_second():
     assert len(times) == 50
 
 
+def test_timing_the_pauses_in_serial_input_takes_only_a_few_more():
+    desk = Desk()
+    times = let_rest(desk)
+    desk.tick(typed=b"noise")
+    desk.wait(6)
+    assert len(times) <= 65
+
+
 def test_the_key_limit_is_counted_at_every_tick_whatever_holds_the_pin():
     eager, resting = (Desk('map.key = "out1"', messages="M0146,1,HELD,0,1") for _ in range(2))
     let_rest(resting)

@@ -1,5 +1,6 @@
 """The serial port as text in and text out: who has the line, and at what speed."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -87,11 +88,12 @@ class Console:
         in_menu = self._menu is not None
         return SerialState(self._framing, in_menu, len(outbox), outbox.dropped, outbox.urgent)
 
-    @property
-    def at_rest(self) -> bool:
-        """Whether nothing waits to go out, and the last input's pauses have been timed."""
-        unsent = self._outbox.replying or len(self._outbox)
-        return not unsent and self._quiet >= _SILENCE_MS
+    def next_change(self) -> float:
+        """Now while anything waits to go out, or else when the next pause in the input ends."""
+        if self._outbox.replying or len(self._outbox):
+            return self._now
+        pauses = (each for each in (_PAUSE_MS, _SILENCE_MS) if self._quiet < each)
+        return self._heard_at + next(pauses, math.inf)
 
     def advance(self) -> None:
         # Up to the last tick only: if this one is late, input may be waiting behind it.

@@ -223,5 +223,5 @@ def test_after_a_recording_it_waits_for_its_last_line_but_not_for_ever(
     box.service._recorded = SimpleNamespace(ended=True, blocks=())
     box.wait(lingers_s - 0.1, 0.1)
     assert not box.service._stopping
-    box.wait(0.3, 0.1)
+    box.wait(0.5, 0.1)  # a box at rest notices the end, and then the limit, at its next step
     assert box.service._stopping
