@@ -36,8 +36,8 @@ def moving_sum(values: Floats, count: int, spacing: int = 1) -> Floats:
 
     Unlike a running total, this carries no rounding from a loud passage into a quiet one.
     """
-    if len(values) - count < _FEW and spacing == 1 and values.ndim == 1:
-        return np.correlate(values, _ones(count, values.dtype))
+    if len(values) - count < _FEW and values.ndim == 1:
+        return np.correlate(values, _comb(count, spacing, values.dtype))
     total, summed = values, 1
     for bit in f"{count:b}"[1:]:
         total = total[: -summed * spacing] + total[summed * spacing :]
@@ -49,8 +49,8 @@ def moving_sum(values: Floats, count: int, spacing: int = 1) -> Floats:
 
 
 @cache
-def _ones(count: int, dtype: np.dtype[Any]) -> Floats:
-    return np.ones(count, dtype)
+def _comb(count: int, spacing: int, dtype: np.dtype[Any]) -> Floats:
+    return np.asarray(np.arange(spacing * (count - 1) + 1) % spacing == 0, dtype)
 
 
 def fir(values: Floats, taps: Floats, spacing: int = 1) -> Floats:
@@ -65,10 +65,15 @@ def fir(values: Floats, taps: Floats, spacing: int = 1) -> Floats:
     return np.asarray(np.einsum("k,kn->n", taps, windows))
 
 
-def windows(values: NDArray[Any], width: int, step: int = 1) -> NDArray[Any]:
-    """A row for every `step`th run of `width` contiguous values, copied for a matrix product."""
+def overlapping(values: NDArray[Any], width: int, step: int = 1) -> NDArray[Any]:
+    """A view with a row for every `step`th run of `width` contiguous values."""
     rows, size = (len(values) - width) // step + 1, values.itemsize
-    return np.ndarray((rows, width), values.dtype, values, 0, (step * size, size)).copy()
+    return np.ndarray((rows, width), values.dtype, values, 0, (step * size, size))
+
+
+def windows(values: NDArray[Any], width: int, step: int = 1) -> NDArray[Any]:
+    """The same rows, copied for a matrix product."""
+    return overlapping(values, width, step).copy()
 
 
 class Fir:
