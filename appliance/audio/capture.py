@@ -3,6 +3,7 @@
 import select
 import time
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,10 +19,14 @@ from appliance.io.worker import Worker
 
 STALL_S = 1.0
 _MOST_BLOCKS = 500
-"""Five seconds of a card. After that its own buffer fills, and it reports an overrun."""
+"""Five seconds or more of a card. After that its own buffer fills, and it reports an overrun."""
 _PER_STEP = np.float32(1 / 32768)
 """Of full scale, for a 16-bit sample."""
-_BLOCK_S, _BATCH_S = 0.01, 0.035
+_SAMPLE = np.dtype("<i2")
+_BLOCK_S = 0.01
+_TWO_PERIODS_S = 1.5 * _BLOCK_S
+_BATCH_S, _DOZE_S = 0.035, 0.025
+"""A card that the loop does not wait for is read several periods at a time, to wake less."""
 _PACE_WINDOW_S, _PACE_TOLERANCE = 5, 0.04
 _SHOWN_FOR_S = 3
 """How long a fault that is over at once stays on show. Another within it is the same fault."""
@@ -43,6 +48,9 @@ class Source(Worker):
         self.may_pause = False
         """Whether a lack of samples is no fault."""
         self.arrived = arrived
+        self._queued = 0
+        """How many blocks there have been."""
+        self._no_hurry_after = Mailbox(-1)
         self._mishap, self._mishap_until = "", 0.0
 
     @property
@@ -59,6 +67,12 @@ class Source(Worker):
         queued = self.blocks.copy()  # in one step, since the thread adds to it
         return sum(len(block) for block in queued if block is not None) / RATE
 
+    def no_hurry(self) -> None:
+        """For the loop, once it has taken every block: the next may be of two periods."""
+        queued = self._queued  # read first, so that a block which comes meanwhile undoes this
+        if not self.blocks:
+            self._no_hurry_after.post(queued)
+
     def _report(self, mishap: str, for_s: float = _SHOWN_FOR_S) -> None:
         self._mishap, self._mishap_until = mishap, time.monotonic() + for_s
 
@@ -66,6 +80,7 @@ class Source(Worker):
         while len(self.blocks) >= _MOST_BLOCKS and self.running():
             time.sleep(_BLOCK_S)
         self.blocks.append(block)
+        self._queued += 1
         if block is not None:
             self.heard_at, self.fault, self.given = time.monotonic(), "", block.shape[1]
         if self.arrived:
@@ -87,7 +102,7 @@ class Card(Source):
         self.gains_db = Mailbox(gains_db)
         """One for each side that is in use. A change opens the card again."""
         self._keeps_mixer = mixer
-        self._off_pace, self._awake_s = False, 0.0
+        self._off_pace = False
 
     def work(self) -> None:
         gains_db, mixer = self.gains_db.latest, self._keeps_mixer
@@ -100,13 +115,46 @@ class Card(Source):
             self._capture(stream, gains_db)
 
     def _capture(self, stream: Stream, gains_db: tuple[int, ...]) -> None:
-        resampler, poller = Resampler(stream.rate, channels=stream.channels), select.poll()
+        resampler, held = Resampler(stream.rate, channels=stream.channels), bytearray()
+        per_second = stream.rate * stream.channels * _SAMPLE.itemsize
+
+        def pass_on() -> None:
+            if held:
+                samples = np.frombuffer(held, _SAMPLE).astype(np.float32)
+                held.clear()
+                samples *= _PER_STEP
+                self._put(resampler.feed(samples.reshape(-1, stream.channels)))
+                self.mixer = stream.mixer.keep()
+
+        self.mixer = stream.mixer.keep()
+        try:
+            for octets in self._periods(stream, gains_db):
+                if octets is None:
+                    pass_on()
+                    self._put(None)
+                    continue
+                held += octets
+                if not self.arrived:
+                    if len(held) >= _BATCH_S * per_second:
+                        pass_on()
+                        time.sleep(_DOZE_S)
+                elif len(held) > _TWO_PERIODS_S * per_second or self._is_awaited:
+                    pass_on()
+        finally:
+            pass_on()
+
+    @property
+    def _is_awaited(self) -> bool:
+        return self._no_hurry_after.latest != self._queued
+
+    def _periods(self, stream: Stream, gains_db: tuple[int, ...]) -> Iterator[bytes | None]:
+        """With None where some were lost."""
+        poller = select.poll()
         for descriptor, events in stream.pcm.polldescriptors():
             poller.register(descriptor, events)
         last = since = time.monotonic()
         frames, polls = 0, False
         while self.running() and gains_db == self.gains_db.latest:
-            self.mixer = stream.mixer.keep()
             # Only a read starts capture, and a plug-in's read may do its own waiting.
             promised = polls and bool(poller.poll(100))
             count, octets = stream.pcm.read()
@@ -118,25 +166,15 @@ class Card(Source):
                 since, frames = now, 0
             if count > 0:
                 last, frames = now, frames + count
-                samples = np.frombuffer(octets, "<i2").reshape(count, -1) * _PER_STEP
-                self._put(resampler.feed(samples))
-                if not self.arrived:
-                    self._doze(count / stream.rate)
+                yield octets
             elif now - last > STALL_S:
                 raise DeviceError(f"{self.name}: it has stopped giving samples")
             elif count < 0:
                 self.overruns += 1
                 self._report(f"{self.name}: overrun: some audio was lost")
-                self._put(None)
+                yield None
             elif promised:  # a plug-in's descriptor may be ready when the stream is not
                 time.sleep(_BLOCK_S / 4)
-
-    def _doze(self, block_s: float) -> None:
-        """A card that the loop does not wait for is read several blocks at a time, to wake less."""
-        self._awake_s += block_s
-        if self._awake_s >= _BATCH_S:
-            self._awake_s = 0
-            time.sleep(_BATCH_S * 0.7)
 
     def _check_pace(self, rate: float) -> None:
         """Once can be a backlog that was caught up with. Twice running is the card."""

@@ -11,9 +11,10 @@ class Bell:
         self._silent.acquire()
 
     def ring(self) -> None:
-        try:  # noqa: SIM105 (`suppress` would double the cost, a hundred times a second)
-            self._silent.release()
-        except RuntimeError:  # it is ringing already
+        try:
+            if self._silent.locked():
+                self._silent.release()
+        except RuntimeError:  # another thread has just rung it
             pass
 
     def wait(self, limit_s: float) -> bool:

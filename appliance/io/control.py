@@ -90,15 +90,17 @@ class Server(Worker):
         )
         self._seats = threading.Semaphore(MOST_CLIENTS)
 
-    def answer_one(self, respond: Callable[[JsonObject], JsonObject]) -> None:
-        """One request a turn, so that no number of clients can hold the loop."""
-        if not self._requests.empty():
-            request, answer = self._requests.get()
-            if answer.set_running_or_notify_cancel():
-                try:
-                    answer.set_result(respond(request))
-                except Exception as error:  # a bad request must not end the service
-                    answer.set_result({"error": cause(error)})
+    def answer_one(self, respond: Callable[[JsonObject], JsonObject]) -> bool:
+        """One request a turn, so that no number of clients can hold the loop. Say if there was."""
+        if self._requests.empty():
+            return False
+        request, answer = self._requests.get()
+        if answer.set_running_or_notify_cancel():
+            try:
+                answer.set_result(respond(request))
+            except Exception as error:  # a bad request must not end the service
+                answer.set_result({"error": cause(error)})
+        return True
 
     def stop(self, wait_s: float = 0) -> None:
         super().stop(wait_s)

@@ -12,6 +12,7 @@ from appliance.decode.decoder import Decoder
 from appliance.decode.events import Event
 from appliance.decode.units import RATE, Floats
 from appliance.errors import DeviceError
+from appliance.io.bell import Bell
 from appliance.rig.rigfile import RigFile
 from appliance.rig.trace import Trace
 
@@ -36,7 +37,7 @@ class Sound:
         self.heard: list[TimedEvent] = []
         self._player = Player()
         self._player.use(rig_file.playback, needed=True)
-        self._card = Card(rig_file.capture, (rig_file.gain_db,))
+        self._card = Card(rig_file.capture, (rig_file.gain_db,), Bell())  # or it would batch
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._listen, daemon=True)
         for each in (self._player, self._card, self._thread):

@@ -15,6 +15,7 @@ KEPT_S = 30
 _METERED = samples_in(0.25)
 _LEAD_IN_S, _OVERLAP_S = 0.5, 5.0
 _FLOOR_DB = -120.0
+_FULL_SCALE = 32768
 _log = logging.getLogger("c25")
 
 
@@ -52,13 +53,18 @@ class ChannelDecoder:
     def audio_s(self) -> float:
         return self._count / RATE
 
+    @property
+    def patience(self) -> float:
+        """The samples that it can go without before a report would be late."""
+        return 0 if self._outgoing else self._current.decoder.patience
+
     def set_options(self, options: Options) -> None:
         """The old decoder finishes the bursts that it has begun, so none is lost."""
         if options is self._options or self._outgoing:
             return
         changed, self._options = options != self._options, options
         if changed:
-            lead_in = self.recent(_LEAD_IN_S) / np.float32(32768)
+            lead_in = self.recent(_LEAD_IN_S) / np.float32(_FULL_SCALE)
             self._outgoing, self._changed_s = self._current, self.audio_s
             self._current = _Shifted(options, self.audio_s - len(lead_in) / RATE, mutes=self._mutes)
             self._guarded(self._current, lead_in)
@@ -114,16 +120,17 @@ class ChannelDecoder:
         if not self._unkept:
             return
         samples, self._unkept = np.concatenate(self._unkept), []
-        scaled = (32768 * samples[-len(self._kept) :]).clip(-32768, 32767)
+        scaled = (_FULL_SCALE * samples[-len(self._kept) :]).clip(-_FULL_SCALE, _FULL_SCALE - 1)
         at = (self._count - len(scaled)) % len(self._kept)
         room = min(len(self._kept) - at, len(scaled))
         self._kept[at : at + room], self._kept[: len(scaled) - room] = scaled[:room], scaled[room:]
 
     def _measure(self) -> None:
-        samples = self.recent((self._count - self._metered) / RATE) / np.float32(32768)
+        samples = self.recent((self._count - self._metered) / RATE).astype(np.float32)
         self._metered = self._count
-        self.level_db = _decibels(math.sqrt(2) * float(samples.std()))
-        self.peak_db = _decibels(float(np.abs(samples).max()))
+        swing = samples - float(samples.sum()) / len(samples)
+        self.level_db = _decibels(math.sqrt(2 * float(swing.dot(swing)) / len(swing)) / _FULL_SCALE)
+        self.peak_db = _decibels(float(np.abs(samples).max()) / _FULL_SCALE)
 
 
 def _decibels(amplitude: float) -> float:

@@ -2,13 +2,15 @@
 
 import time
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
+from appliance.audio.alsa import PERIOD
 from appliance.audio.capture import STALL_S, Card, Source
-from appliance.decode.events import Report
+from appliance.decode.events import Busy, Report
 from appliance.decode.options import Options
-from appliance.decode.units import Floats, samples_in
+from appliance.decode.units import RATE, Floats, samples_in
 from appliance.dispatch.dispatcher import Heard
 from appliance.dispatch.faults import Fault
 from appliance.io.bell import Bell
@@ -19,6 +21,7 @@ _MOST_A_TURN = samples_in(0.2)
 """A backlog is worked off in pieces, so that the outputs keep their time."""
 _BATCH = samples_in(0.12)
 """Only the first receiver has a mute relay to hurry for. The others are cheaper in batches."""
+_WAITING_COUNT = attrgetter("waiting_count")
 
 
 @dataclass
@@ -55,6 +58,9 @@ class Channels:
         self._round: list[Channel] = []
         """Those that have yet to decode their batches. One follows another with no sleep between,
         so that all but the first find the decoder's code in the processor's cache."""
+        self._heard: list[Heard] = []
+        self._heard_in_round: list[Heard] = []
+        """Given out when the round ends, so that it costs the box one step."""
         self._arrived, self._stand_in = arrived, in_place_of_card
 
     def configure(self, settings: Settings) -> None:
@@ -79,36 +85,62 @@ class Channels:
         for device in devices:
             self._open(device, settings.gains_db(device), is_first=device == devices[0])
 
+    def wait(self, *, hurry: bool) -> None:
+        """For the first card's next period, or the one after if nothing needs it sooner."""
+        first = self.all[0]
+        source, periods = self.sources[first.device], 1
+        if self._round or source.blocks:
+            return
+        if not hurry and first.decoder.patience > PERIOD:
+            source.no_hurry()
+            periods = 2
+        # The card sets the pace. A wait of whole periods would race it, and double the turns.
+        self._arrived.wait((periods + 0.5) * PERIOD / RATE)
+
     def listen(self) -> list[Heard]:
         """Decode what has arrived for the first channel, and for one other if its turn has come."""
-        heard, first = [], self.all[0]
         for device, source in self.sources.items():
             if source.blocks:
-                heard += self._share_out(source, self._on[device])
-        for channel in (first, *self._round[-1:]):
-            if channel.waiting:
-                heard.append(_heard(channel, _decode(channel)))
-        del self._round[-1:]
+                self._share_out(source, self._on[device])
+        self._decode(self.all[0])
+        if self._round:
+            self._decode(self._round.pop())
+        heard, self._heard = self._heard, []
+        if self._heard_in_round and not self._round:
+            heard, self._heard_in_round = heard + self._heard_in_round, []
         return heard
 
-    @property
-    def behind(self) -> bool:
-        return bool(self._round or self.sources[self.all[0].device].blocks)
-
-    def _share_out(self, source: Source, channels: list[Channel]) -> list[Heard]:
-        heard, room = [], _MOST_A_TURN - max(channel.waiting_count for channel in channels)
-        while source.blocks and room > 0:
+    def _share_out(self, source: Source, channels: list[Channel]) -> None:
+        fullest = max(map(_WAITING_COUNT, channels))
+        while source.blocks and fullest < _MOST_A_TURN:
             if (block := source.blocks.popleft()) is None:
-                heard += [_heard(it, _decode(it) + it.decoder.interrupt()) for it in channels]
+                for channel in channels:
+                    self._decode(channel)
+                    self._note(channel, channel.decoder.interrupt())
                 continue
-            room -= len(block)
+            fullest += len(block)
             for channel in channels:
                 if channel.column < block.shape[1]:
                     channel.waiting.append(block[:, channel.column])
                     channel.waiting_count += len(block)
-        if not self._round and any(it.waiting_count >= _BATCH for it in channels):
+        if fullest >= _BATCH and not self._round:
             self._round = self.all[1:]
-        return heard
+
+    def _decode(self, channel: Channel) -> None:
+        if not channel.waiting:
+            return
+        blocks, channel.waiting, channel.waiting_count = channel.waiting, [], 0
+        decoder = channel.decoder
+        decoder.set_options(channel.options)
+        self._note(channel, decoder.feed(blocks[0] if len(blocks) == 1 else np.concatenate(blocks)))
+        if decoder.level_db > channel.settings.audio.silence_db:
+            channel.sounded_s = decoder.audio_s
+
+    def _note(self, channel: Channel, reports: list[Report]) -> None:
+        if channel is self.all[0]:
+            self._heard.append(Heard(channel.number, reports, channel.decoder.audio_s))
+        elif news := [report for report in reports if not isinstance(report, Busy)]:
+            self._heard_in_round.append(Heard(channel.number, news, channel.decoder.audio_s))
 
     @property
     def behind_s(self) -> float:
@@ -162,19 +194,3 @@ class Channels:
                 f"{source.name}: silent, or only its own hiss, for {limit_s} s: check its cable",
             )
         return Fault("AUDIO", source.mishap) if source.mishap else None
-
-
-def _heard(channel: Channel, reports: list[Report]) -> Heard:
-    return Heard(channel.number, reports, channel.decoder.audio_s)
-
-
-def _decode(channel: Channel) -> list[Report]:
-    if not channel.waiting:
-        return []
-    blocks, channel.waiting, channel.waiting_count = channel.waiting, [], 0
-    samples = blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
-    channel.decoder.set_options(channel.options)
-    reports = channel.decoder.feed(samples)
-    if channel.decoder.level_db > channel.settings.audio.silence_db:
-        channel.sounded_s = channel.decoder.audio_s
-    return reports

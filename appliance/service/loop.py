@@ -41,8 +41,6 @@ from appliance.store.ownership import Ownership
 from appliance.store.places import history_path
 from appliance.version import VERSION
 
-_LONGEST_WAIT_S = 1.5 * TICK_MS / 1000
-"""The card's blocks set the pace. A wait of just one tick would race them, and double the turns."""
 _DISK_WAIT_S = 0.025
 """How long a new alarm is kept off the pins and the display while it is written. A card that is
 well takes a few ms, and a kill after that loses nothing."""
@@ -100,7 +98,8 @@ class Service:
         self._settings: Settings | None = None
         self._faults: Mapping[str, Fault] = {}
         self._fault_log, self.load = FaultLog(), Load()
-        self._faults_at = self._watchdog_at = 0
+        self._turned_at = self._faults_at = self._watchdog_at = 0
+        self._answered = False
         self._respond = partial(requests.respond, self)
         self._started = time.monotonic()
 
@@ -117,7 +116,7 @@ class Service:
             systemd.notify(READY=1)
             _log.info("listening to %s", ", ".join(each.name for each in self._sources()))
             while not self._stopping:
-                self._arrived.wait(0 if self.channels.behind else _LONGEST_WAIT_S)
+                self.channels.wait(hurry=self._next_turn_matters())
                 self._turn()
         finally:
             self.devices.switch_off()
@@ -128,10 +127,14 @@ class Service:
     def stop(self) -> None:
         self._stopping = True
 
+    def _next_turn_matters(self) -> bool:
+        """Whether the box or a viewer needs the very next tick."""
+        return self._answered or self.state.due < self._turned_at + 1.5 * TICK_MS
+
     def _turn(self) -> None:
         """Most turns find nothing new. They only listen, read the pins and show a sign of life."""
         inputs, state = self.inputs, self.state
-        inputs.now = self._now()
+        inputs.now = self._turned_at = self._now()
         if checking := inputs.now >= self._faults_at:
             inputs.personality = self.files.take()
             self._configure((inputs.personality or state.personality).settings)
@@ -142,7 +145,7 @@ class Service:
             self._act(checking=checking)
         else:
             self.devices.keep_alive(inputs.now)
-        self._control.answer_one(self._respond)
+        self._answered = self._control.answer_one(self._respond)
 
     def _act(self, *, checking: bool) -> None:
         inputs = self._take_inputs()

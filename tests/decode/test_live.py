@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from appliance.decode.decoder import Decoder
-from appliance.decode.events import Event
+from appliance.decode.events import Busy, Event
 from appliance.decode.live import LiveDecoder
 from appliance.decode.units import RATE
-from appliance.sim.traffic import transmit
+from appliance.sim.traffic import KINDS, transmit
 from tests.decode.test_decoder import one_of_each
 
 
@@ -34,3 +34,26 @@ def test_it_does_not_run_the_decoder_for_every_block(monkeypatch):
     monkeypatch.setattr(Decoder, "feed", lambda _, samples: runs.append(samples) or [])
     timed(LiveDecoder(), np.random.default_rng(0).normal(0, 0.1, 4 * RATE), 480)
     assert len(runs) < 150
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "p25" not in kind])
+def test_fed_only_when_it_asks_it_mutes_on_the_same_tick_as_a_decoder_that_never_rests(kind):
+    rng = np.random.default_rng(5)
+    audio = transmit([KINDS[kind](rng).message for _ in range(12)], "fm", 20, rng)
+    decoder, blocks, lazy, at = LiveDecoder(), 0, [], 0
+    while at < len(audio):
+        size = 480 if decoder.patience <= 480 else 960
+        lazy += [((at + size - 480) / RATE, each) for each in decoder.feed(audio[at : at + size])]
+        at, blocks = at + size, blocks + 1
+    assert blocks < 0.7 * len(audio) / 480
+    assert len(starts := mute_starts(lazy)) >= 12
+    assert starts == mute_starts(timed(Decoder(), audio, 480))
+
+
+def mute_starts(heard):
+    starts, until = [], 0
+    for at_s, report in heard:
+        if isinstance(report, Busy):
+            starts += [at_s] * (report.offset > until)
+            until = max(until, report.until)
+    return starts

@@ -62,9 +62,11 @@ def test_a_turn_decodes_one_further_receiver_at_most_and_a_backlog_starves_none(
         source.blocks.extend([np.zeros((480, sides), np.float32)] * 100)
     before = [each.decoder.audio_s for each in channels.all]
     for _ in range(20):
-        assert len({heard.channel for heard in channels.listen()} & {2, 3}) <= 1
+        further = [(each.decoder, each.decoder.audio_s) for each in channels.all[1:]]
+        channels.listen()
+        assert sum(decoder.audio_s > before_s for decoder, before_s in further) <= 1
     assert [each.decoder.audio_s - 1 for each in channels.all] == pytest.approx(before, abs=0.12)
-    assert not channels.behind
+    assert channels.behind_s == 0
 
 
 def test_two_real_cards_are_heard_and_one_fails_alone(make_bench):
@@ -110,3 +112,31 @@ def test_the_last_half_minute_is_kept_in_order():
         hearing.feed(block.astype(np.float32))
     assert np.array_equal(hearing.recent(99), ramp[48_000:])
     assert np.array_equal(hearing.recent(0.5), ramp[-24_000:])
+
+
+def test_a_change_of_settings_in_mid_round_loses_nothing_that_the_round_has_heard(step):
+    box = step('audio.capture = "rx"\n' + THREE)
+    channels, burst = box.service.channels, encode_message(Mdc1200(0x3003), silence_s=0.01)
+    channels.all[2].waiting.append(np.pad(burst, (0, 4800)).astype(np.float32))
+    channels._round = channels.all[1:]
+    assert channels.listen() == []
+    channels.configure(parse_settings('audio.capture = "rx"'))
+    [heard] = channels.listen()
+    assert (heard.channel, [event.id for event in heard.reports]) == (3, ["3003"])
+
+
+def test_the_loop_sleeps_through_a_tick_only_while_nothing_is_due(step, monkeypatch):
+    box, waits_ms = step(), []
+    service = box.service
+    monkeypatch.setattr(service._arrived, "wait", lambda wait_s: waits_ms.append(1000 * wait_s))
+
+    def waits():
+        waits_ms.clear()
+        for _ in range(40):
+            box.turn()
+            service.channels.wait(hurry=service._next_turn_matters())
+        return [round(each) for each in waits_ms]
+
+    assert waits().count(25) >= 12
+    box.drive("chbsy", high=False)
+    assert set(waits()) == {15}

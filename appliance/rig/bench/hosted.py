@@ -13,7 +13,7 @@ import sqlite3
 import sys
 import threading
 import time
-from functools import partial
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any, Literal
 
@@ -65,7 +65,7 @@ class _BoxPin(MockPWMPin):  # type: ignore[misc]
         self.clear_states()  # gpiozero would keep every change
         _send(pin=self._bcm, level=value, hertz=self._frequency)
 
-    @property
+    @cached_property
     def _bcm(self) -> int:
         return int(self.info.name.removeprefix("GPIO"))
 

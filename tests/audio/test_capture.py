@@ -1,0 +1,65 @@
+"""How a card's periods become blocks for the loop."""
+
+import errno
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from appliance.audio.alsa import PERIOD, Stream
+from appliance.audio.capture import Card
+from appliance.audio.mixer import MixerReading
+from appliance.decode.units import RATE
+from appliance.io.bell import Bell
+
+RAMP = np.arange(8 * PERIOD, dtype="<i2")
+
+
+def captured(script, *, awaited=True):
+    """Each block's length in periods, or None for a gap.
+
+    In the script, "." is a period and "!" an overrun. At "z" the loop takes every block and is in
+    no hurry, and at "l" it says so too late.
+    """
+    card, blocks = Card("card", (0,), Bell() if awaited else None), []
+    periods = iter(np.split(RAMP, 8))
+
+    def reads():
+        for sign in script:
+            if sign == ".":
+                yield PERIOD, next(periods).tobytes()
+            elif sign == "!":
+                yield -errno.EPIPE, b""
+            else:
+                blocks.extend(
+                    card.blocks.popleft() for _ in range(len(card.blocks) * (sign == "z"))
+                )
+                card.no_hurry()
+        raise OSError("unplugged")
+
+    pcm = SimpleNamespace(read=reads().__next__, polldescriptors=list)
+    with pytest.raises(OSError, match="unplugged"):
+        card._capture(Stream(pcm, RATE, 1, PERIOD, SimpleNamespace(keep=MixerReading)), (0,))
+    blocks += card.blocks
+    samples = np.concatenate([block[:, 0] for block in blocks if block is not None])
+    assert np.array_equal(32768 * samples, RAMP[: PERIOD * script.count(".")])
+    return [None if block is None else len(block) // PERIOD for block in blocks]
+
+
+@pytest.mark.parametrize(
+    ("script", "blocks"),
+    [
+        ("...", [1, 1, 1]),
+        (".z....", [1, 2, 1, 1]),
+        (".z..z..", [1, 2, 2]),
+        (".l..", [1, 1, 1]),
+        (".z.!.", [1, 1, None, 1]),
+        (".z.", [1, 1]),
+    ],
+)
+def test_a_period_is_held_back_only_by_the_loops_leave_and_none_is_lost(script, blocks):
+    assert captured(script) == blocks
+
+
+def test_a_further_card_gives_its_periods_in_batches():
+    assert captured("......", awaited=False) == [4, 2]
