@@ -40,21 +40,20 @@ class Matcher:
         The score is the share of the energy that the template explains.
         """
         span, count = self.span, len(signal) - self.span + 1
-        size, running = np.abs(signal).astype(float), np.zeros(len(signal) + 1)
-        np.add.accumulate(size * size, out=running[1:])
+        size, running = np.abs(signal), np.zeros(len(signal) + 1)
+        np.add.accumulate(size * size, dtype=float, out=running[1:])
         floor = SILENCE + _ROUNDING * float(running[-1])
-        before = np.array([running[span - len(each) : -len(each)] for each in self._templates])
-        energy = (running[span:] - before).astype(np.float32)
-        match = self._correlate(signal) if count < _FEW else self._transform(signal)[:, :count]
-        explained = match * match
+        match = self._correlate(signal) if count < _FEW else self._transform(signal)
+        explained = np.square(match, out=match)[:, :count]
+        energy = np.empty_like(explained)
+        for row, template in zip(energy, self._templates, strict=True):
+            np.subtract(running[span:], running[span - len(template) : -len(template)], out=row)
         (above,) = (explained > self._thresholds * energy + floor).ravel().nonzero()
         if not len(above):
             return ()
-        scores = (explained.take(above) / energy.take(above)).tolist()
-        return [
-            (at // count, at % count, score)
-            for at, score in zip(above.tolist(), scores, strict=True)
-        ]
+        numbers, places = np.divmod(above, count)
+        scores = explained[numbers, places] / energy[numbers, places]
+        return zip(numbers.tolist(), places.tolist(), scores.tolist(), strict=True)
 
     def _correlate(self, signal: Complexes) -> Floats:
         """The size of each template's match at each place."""
