@@ -157,6 +157,29 @@ def test_a_slow_fade_that_takes_the_last_key_gives_no_shorter_id():
     assert ids(over_fm(steady), over_fm(fading)) == ["12345"]
 
 
+def fluttering(fades_s, seed):
+    """12345 in keys of 25 ms over weak FM, with a fade of 25 ms at each of these times."""
+    audio = np.pad(dialled("12345", 25, 25), (RATE // 5, RATE // 2))
+    seconds, carrier = np.arange(len(audio)) / RATE - 0.2, np.ones(len(audio))
+    for start in fades_s:
+        carrier[(seconds > start) & (seconds < start + 0.025)] = 0.3
+    return 4 * paths.discriminator(1900 * audio, carrier, 8, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_quick_fades_that_take_every_other_key_give_no_shorter_id(seed):
+    assert ids(fluttering([], seed)) == ["12345"]
+    faded = fluttering([0.05, 0.15], seed)
+    assert ids(faded, length=3) == ["135"]
+    assert ids(faded) == []
+
+
+def test_what_fades_have_left_of_two_weak_ids_does_not_set_the_usual_length():
+    faded = [fluttering([0.05, 0.15], seed) for seed in range(3)]
+    assert ids(*faded, length=3) == ["135"] * 3
+    assert ids(*faded) == []
+
+
 def test_the_encoder_makes_the_same_tones():
     audio = Dtmf("5", tone_ms=1000, twist_db=6).audio()
     spectrum = np.abs(np.fft.rfft(audio))

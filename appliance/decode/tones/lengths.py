@@ -4,7 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Protocol
 
-from appliance.decode.batches import RecentAudio
+import numpy as np
+
+from appliance.decode.batches import RecentAudio, low_samples
 
 _REMEMBERED, _ENOUGH = 8, 2
 _STEADY, _VERY_STEADY = 4.0, 1.7
@@ -12,12 +14,19 @@ _STEADY, _VERY_STEADY = 4.0, 1.7
 _STEADY_HISS = 2.0
 """The same for an FM receiver's hiss, which follows its carrier more closely. In simulation it
 varies by less on a steady path, and by 2.4 or more on one that has lost a tone."""
+_MOMENT, _MOST_FLUTTER = low_samples(0.005), 0.5
+"""A quick fade can fall between the tones that are heard, so hiss is also followed from moment to
+moment. In simulation its log has a deviation of up to about 0.4 on a steady path, and of 0.6 or
+more on nearly every one that has lost a tone."""
 _OWN_HISS = 0.02
 """Of the tones' power: more than their harmonics and edges put where hiss is measured."""
 _CLEAR = 100
 """The signal-to-noise ratio of a tone that is far from being lost."""
 _BARELY = 15
 """That of a tone which is barely heard. Noise alone may have taken its neighbour. Empirical."""
+_FADED, _FADED_WEIGHT = 40, 0.5
+"""With a tone below this ratio on an unsteady path, a sequence is about as often a part as a whole.
+It then counts for this much in making its length the usual one. Empirical."""
 
 
 class HeardTone(Protocol):
@@ -39,16 +48,18 @@ class Lengths:
     def __init__(self, recent: RecentAudio, strong: float) -> None:
         """After a tone whose signal-to-noise ratio is `strong`, no fade takes all of the next."""
         self._recent, self._strong = recent, strong
-        self._latest: deque[int] = deque(maxlen=_REMEMBERED)
+        self._latest: deque[tuple[int, float]] = deque(maxlen=_REMEMBERED)
+        """Each length, and how much it counts for."""
 
     def is_usual(self, length: int) -> bool:
-        return self._latest.count(length) >= _ENOUGH
+        return sum(weight for each, weight in self._latest if each == length) >= _ENOUGH
 
     def is_whole(self, tones: Sequence[HeardTone]) -> bool:
         """One of a new length needs a steady path, and a shorter one than usual a better still."""
-        shorter, usual = len(tones) < max(self._latest, default=0), self.is_usual(len(tones))
-        self._latest.append(len(tones))
-        weakest = min(tone.snr for tone in tones)
+        shorter = any(len(tones) < each for each, _ in self._latest)
+        usual, weakest = self.is_usual(len(tones)), min(tone.snr for tone in tones)
+        faded = weakest < _FADED and not self._is_steady(tones, _STEADY)
+        self._latest.append((len(tones), _FADED_WEIGHT if faded else 1))
         if shorter:
             return weakest > self._strong or (
                 weakest > _CLEAR and self._is_steady(tones, _VERY_STEADY)
@@ -57,7 +68,12 @@ class Lengths:
         return usual or strong or (weakest > _BARELY and self._is_steady(tones, _STEADY))
 
     def _is_steady(self, tones: Sequence[HeardTone], most_spread: float) -> bool:
-        own = _OWN_HISS * self._recent.power(tones[0].start, tones[-1].stop)
+        start, stop = tones[0].start, tones[-1].stop
+        own = _OWN_HISS * self._recent.power(start, stop)
         noises = [tone.noise for tone in tones]
         hisses = [self._recent.hiss(tone.start, tone.stop) + own for tone in tones]
-        return max(noises) < most_spread * min(noises) and max(hisses) < _STEADY_HISS * min(hisses)
+        if max(noises) >= most_spread * min(noises) or max(hisses) >= _STEADY_HISS * min(hisses):
+            return False
+        starts = range(start, stop - _MOMENT, _MOMENT)
+        moments = [self._recent.hiss(at, at + _MOMENT) + own for at in starts]
+        return float(np.log(moments).std()) < _MOST_FLUTTER
