@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 from appliance import encode_message
-from appliance.decode.codes.bits import to_bits
-from appliance.decode.fleetsync.blocks import checked, coded_bits
+from appliance.decode.codes.bits import signs, to_bits
+from appliance.decode.fleetsync.blocks import checked, coded_bits, phases
 from appliance.decode.fleetsync.message import FleetSync
+from appliance.decode.modem import MSK_1200
 from appliance.errors import MessageError
+from appliance.sim import paths
 from tests.decode.ear import bits_of, events, hex_of, only, silence
 
 OPENING = "AAAAAA23EB"
@@ -139,6 +141,47 @@ def test_a_text_that_is_cut_off_says_so():
 
 def test_a_strong_block_with_a_bad_check_is_not_mended_into_another():
     assert events(keyed(bits_of(f"{OPENING}FE80083A53C59B6CAA"))) == []
+
+
+@pytest.mark.parametrize("late", [-40, 40])
+@pytest.mark.parametrize(
+    "sent",
+    [
+        FleetSync(120, 1773, release=True),
+        FleetSync(211, 1400, 99),
+        FleetSync(140, 2001, 40),
+        FleetSync(133, 1500, code=0xBE80),
+    ],
+)
+def test_a_block_that_has_slipped_by_a_whole_bit_is_not_read_as_another(sent, late):
+    """It passes the CRC again but for one symbol near its end, which a dropout hides here."""
+    audio, at = sent.audio(), 39 * 40
+    audio = np.append(audio[:at], audio[at - late :])
+    end = (103 if late > 0 else 102) * 40
+    audio[end - 39 : end + 40] = 0
+    assert {event.raw for event in events(audio, silence(0.2))} <= {f"{sent.blocks()[0]:012X}"}
+
+
+@pytest.mark.parametrize("code", [0xFE80, 0xFC80, 0xFF40, 0x7C80, 0x7E40, 0x5A20, 0xB440])
+@pytest.mark.parametrize("called", [0, 1000, 1772, 3047])
+def test_a_clear_block_is_read_however_much_it_is_like_a_slipped_one(code, called):
+    event = only(encode_message(FleetSync(107, 1772, code=code, to_unit=called), snr_db=8))
+    assert (event.raw[:4], event.destination) == (f"{code:04X}", called)
+
+
+def with_a_spoilt_run(sent, seed):
+    """Three symbols in a row are turned over, as by one bad frame of a speech codec."""
+    rng, symbols = np.random.default_rng(seed), signs(phases(sent.bits()))
+    at = 40 + 16 * rng.integers(16) + rng.integers(14)
+    symbols[at : at + 3] *= -1
+    return 5 * paths.wire_line(np.pad(MSK_1200.waveform(symbols).imag, 4800), -2, rng)
+
+
+def test_a_coded_block_is_read_through_a_run_of_wrong_symbols():
+    sent = FleetSync(107, 1772, 99, version=2)
+    heard = events(*(with_a_spoilt_run(sent, seed) for seed in range(30)))
+    assert {event.raw for event in heard} == {"B44008305000"}
+    assert len(heard) >= 23
 
 
 @pytest.mark.parametrize(

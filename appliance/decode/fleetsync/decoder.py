@@ -25,6 +25,7 @@ from appliance.decode.fleetsync.message import (
     is_usual,
     length_in_blocks,
 )
+from appliance.decode.fleetsync.shifts import could_be_shifted
 from appliance.decode.modem import MSK_1200, MSK_2400
 from appliance.decode.sync import Hit
 
@@ -41,6 +42,9 @@ _DOUBT = 1e-5
 _CODED_NEEDS = 7.0
 """Damage can turn one word into another unseen, so most of the CRC is kept for checking.
 In nats. Empirical."""
+_IN_RUNS = 0.5
+"""The share of their odds that symbols keep in a second weighing of a coded block. A speech codec
+or a fade spoils several in a row, which makes a wrong word look surer than it is. Empirical."""
 _FLAWLESS = 10.0
 """Of the 11.1 nats that the CRC and parity can give, this leaves room for no real correction."""
 _NOT_CODED = -4.0
@@ -151,7 +155,8 @@ def _plain(stream: BlockStream, heard: SoftBlock, needs: float, *, first: bool) 
     if (verdict := PLAIN.decode(heard.llr, needs)).trusted(_DOUBT, needs):
         # A block that passes by luck is seldom of a known type, so any other must be flawless.
         odd = first and not is_known(verdict.value)
-        if not odd or (verdict.evidence >= _FLAWLESS and not is_pattern(verdict.value)):
+        sound = not odd or (verdict.evidence >= _FLAWLESS and not is_pattern(verdict.value))
+        if sound and not (first and could_be_shifted(verdict.value, heard.soft.llr)):
             return heard, verdict.value
     if not first:
         return None
@@ -160,7 +165,8 @@ def _plain(stream: BlockStream, heard: SoftBlock, needs: float, *, first: bool) 
     for block in (yield from stream.across_splices(PLAIN_BITS, most=1)):
         needs = max(_SPLICED_NEEDS, CONVINCING - block.sync_evidence)
         verdict = PLAIN.decode(block.llr, needs)
-        if verdict.trusted(_SPLICED_DOUBT, needs) and is_usual(verdict.value):
+        sound = verdict.trusted(_SPLICED_DOUBT, needs) and is_usual(verdict.value)
+        if sound and not could_be_shifted(verdict.value, block.soft.llr, heard.soft.llr):
             found[verdict.value] = block, verdict.value
     return found.popitem()[1] if len(found) == 1 else None
 
@@ -170,8 +176,12 @@ def _coded(
 ) -> _BlockRead:
     """`least` is the likeness below which these are not FleetSync II words at all."""
     needs = max(needs, _CODED_NEEDS)
-    if words.likeness > least and (verdict := words.decode()).trusted(_DOUBT, needs):
-        return heard, verdict.value
+    if words.likeness > least and (verdict := words.decode()).evidence > -math.inf:
+        if verdict.trusted(_DOUBT, needs):
+            return heard, verdict.value
+        wary = CodedWords(_IN_RUNS * heard.llr).decode()
+        if wary.value == verdict.value and wary.trusted(_DOUBT, needs):
+            return heard, verdict.value
     spliced = yield from stream.across_splices(CODED_BITS, most=2)
     readings = [(CodedWords(block.llr), block) for block in spliced]
     # Each further reading is one more chance for the CRC to pass by luck, so there are few.

@@ -20,6 +20,12 @@ _TYPES = (_PTT, _STATUS, _STATUS | _DATA, _ACK, _ACK | 0x04)
 _FLEET_BASE, _UNIT_BASE, _STATUS_BASE = 99, 999, 9
 _KEY_UP, _RELEASE, _GPS = 0xFE, 0xFC, 0xF4
 _AT_KEY_UP = _KEY_UP ^ _RELEASE
+_PTT_CONDITIONS = 0x56
+"""The bits of a PTT ID's first byte that have a known meaning."""
+_ANY_UNIT, _ANY_STATUS = math.log(4000), math.log(90)
+"""In nats, what it costs to name one of all that there are."""
+_RARE = 4.0
+"""The same for what no radio is known to send. A guess, of one message in 50."""
 
 STATUSES = {
     88: (EventType.STATUS, "Emergency off"),
@@ -115,6 +121,11 @@ def is_known(block: int) -> bool:
     return known_type and 100 <= fleet <= 349 and 1000 <= unit <= 4999
 
 
+def is_emergency(block: int) -> bool:
+    kind, _, _ = _meaning(block >> 40, block >> 32 & 0xFF)
+    return kind in (EventType.EMERGENCY, EventType.MAN_DOWN)
+
+
 def is_pattern(block: int) -> bool:
     """Whether a block repeats every few bits, as tones in turn do. Some such pass the CRC."""
     bits = f"{block:048b}"
@@ -124,6 +135,18 @@ def is_pattern(block: int) -> bool:
 def is_usual(block: int) -> bool:
     """Whether it also calls its own sender or nobody, as one random block in 2048 does."""
     return is_known(block) and block & 0xFFF in (block >> 12 & 0xFFF, 0)
+
+
+def oddness(block: int) -> float:
+    """In nats, roughly how much less likely a first block is than its sender's plain PTT ID."""
+    value, flags, called = block >> 40, block >> 32 & 0xFF, block & 0xFFF
+    to_self = called == block >> 12 & 0xFFF
+    if flags & _PTT:
+        code = 0 if value | _PTT_CONDITIONS == _KEY_UP else _ANY_STATUS + _RARE
+        return code + (0 if to_self else _RARE + _ANY_UNIT * bool(called))
+    is_status = not value & 1 and 10 <= (value >> 1) + _STATUS_BASE <= 99
+    calls_one = bool(flags & _ACK or (called and not to_self))
+    return _ANY_STATUS + _RARE * (not is_status) + _ANY_UNIT * calls_one
 
 
 def interpret(blocks: list[int]) -> Event:
