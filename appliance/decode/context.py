@@ -114,10 +114,10 @@ class DecodeContext:
         self._claims = [claim for claim in self._claims if claim[1] > self.now - _LONGEST_WAIT]
         self._claims.append((start, stop, score))
 
-    def explains(self, hit: Hit) -> bool:
-        """Whether a hit is only a faint likeness inside a much clearer signal."""
+    def explains(self, hit: Hit, beyond: int = 0) -> bool:
+        """Whether a hit is only a faint likeness in a much clearer signal, or just `beyond` it."""
         for start, stop, score in reversed(self._claims):
-            if start < hit.end <= stop and hit.score < _FAINT_SHARE * score:
+            if start < hit.end <= stop + beyond and hit.score < _FAINT_SHARE * score:
                 return True
         return False
 

@@ -1,6 +1,5 @@
 """A rough search for every sync word at once, in a tenth of the decoder's steps."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
@@ -9,6 +8,7 @@ import numpy as np
 from appliance.decode.filters import overlapping
 from appliance.decode.frontend import SEARCH_STRIDE, STRIDE, VOICE_BAND
 from appliance.decode.ring_buffer import RingBuffer
+from appliance.decode.sync import Hit
 from appliance.decode.units import Complexes, samples_in
 
 _GROUP = np.ones(STRIDE, np.float32)
@@ -46,14 +46,10 @@ class Cued(Protocol):
 
 
 class Sighting(NamedTuple):
-    """What one look has found."""
+    """A place where a cue matches. If it is still under way, it ends after the audio so far."""
 
-    wake_at: float
-    """The soonest time that any cue which has ended asks for."""
-    last_end: int
-    """0 if none has ended."""
-    under_way: bool
-    """Whether one seems about to end, so that the next look must not be put off."""
+    hit: Hit
+    patience: int
 
 
 class CueDetector:
@@ -66,7 +62,7 @@ class CueDetector:
     def __init__(self, audio: RingBuffer, cues: Sequence[Cue]) -> None:
         forms = [(cue, cue.template[phase::_PHASES]) for cue in cues for phase in range(_PHASES)]
         taps = max(len(form) for _, form in forms)
-        self._audio, self._patience = audio, [cue.patience for cue, _ in forms]
+        self._audio, self._cues = audio, [cue for cue, _ in forms]
         self._templates = np.zeros((taps, len(forms)), np.complex64)
         self._scores = np.zeros((taps, len(forms)), np.float32)
         for column, (cue, form) in enumerate(forms):
@@ -81,20 +77,18 @@ class CueDetector:
         self._analytic_rows = overlapping(self._analytic, taps)
         self._power_rows = overlapping(self._power, taps)
 
-    def look(self, since: int) -> Sighting | None:
+    def look(self, since: int) -> list[Sighting]:
         """For cues that have ended since then, or soon will."""
-        now, wake_at, last_end, under_way = self._audio.end, math.inf, 0, False
+        now, seen = self._audio.end, []
         for stop in range(now, since, -_BEHIND * _STRIDE):
-            for place, column in self._matches(stop):
-                end = stop + (place + 1 - _BEHIND) * _STRIDE
-                if since < end <= stop:
-                    wake_at = min(wake_at, end + self._patience[column])
-                    last_end = max(last_end, end)
-                under_way |= end > now
-        return Sighting(wake_at, last_end, under_way) if last_end or under_way else None
+            for place, column, excess in self._matches(stop):
+                cue, end = self._cues[column], stop + (place + 1 - _BEHIND) * _STRIDE
+                if since < end <= stop or end > now:
+                    seen.append(Sighting(Hit(end, excess * cue.score), cue.patience))
+        return seen
 
-    def _matches(self, stop: int) -> Iterable[tuple[int, int]]:
-        """The place and the column of each that passes its score, in the audio up to this time."""
+    def _matches(self, stop: int) -> Iterable[tuple[int, int, float]]:
+        """In the audio up to this time: each one's place, column, and score over the least."""
         audio = self._audio.read(stop - STRIDE * len(self._low), stop)
         audio.reshape(-1, STRIDE).dot(_GROUP, self._low)
         self._low_rows.dot(_FILTER, self._parts)
@@ -102,8 +96,9 @@ class CueDetector:
         self._power *= self._power
         explained = np.abs(self._analytic_rows.dot(self._templates))
         explained *= explained
-        above = explained > self._power_rows.dot(self._scores)
+        needed = self._power_rows.dot(self._scores)
+        above = explained > needed
         if True not in above.tobytes():  # as nearly always, and quicker than numpy's `any`
             return ()
-        places, columns = above.nonzero()
-        return zip(places.tolist(), columns.tolist(), strict=True)
+        columns = *above.nonzero(), explained[above] / needed[above]
+        return zip(*(each.tolist() for each in columns), strict=True)

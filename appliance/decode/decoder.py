@@ -14,13 +14,15 @@ from appliance.decode.events import Report
 from appliance.decode.formats import FORMATS
 from appliance.decode.frontend import LAG, SEARCH_STRIDE
 from appliance.decode.options import Options
-from appliance.decode.sync import HOLD
+from appliance.decode.sync import HOLD, Hit
 from appliance.decode.units import RATE, Floats, samples_in
 
 _CHUNK = samples_in(6)
 """The most that is filtered at once. More is no quicker."""
 _TAIL_S = 0.5
 """Silence for this long finishes any burst: the longest, GE Star's, lasts 0.46 s."""
+_LONGEST_SYNC = samples_in(0.053)
+"""GE Star's."""
 _LOUDEST = 1e5
 """Above the scale of 16-bit integers, and far below where float32 sums of squares overflow."""
 
@@ -45,7 +47,7 @@ class Decoder:
         self._context = DecodeContext(options or Options())
         formats = [each for name, each in FORMATS.items() if name in self._context.options.formats]
         self._decoders = [decoder for each in formats for decoder in each.decoders(self._context)]
-        self._waiting: list[tuple[int, int, int, int, ReadTask]] = []
+        self._waiting: list[tuple[int, int, Hit, int, ReadTask]] = []
         self._tie_break = count()
         waits_s = (each.latest_s for each in formats)
         self.tail = samples_in(max([_TAIL_S, *waits_s]))
@@ -53,8 +55,13 @@ class Decoder:
 
     @property
     def due(self) -> float:
-        """The samples that must have been fed for the next waiting task to go on."""
-        return self._waiting[0][0] + LAG + SEARCH_STRIDE if self._waiting else math.inf
+        """The samples that must have been fed for the next task that is worth waking for."""
+        needs = [entry[0] for entry in self._waiting if not self.is_trace(entry[2])]
+        return min(needs) + LAG + SEARCH_STRIDE if needs else math.inf
+
+    def is_trace(self, hit: Hit) -> bool:
+        """Whether a hit is faint, and covers part of a much clearer signal. Such can wait."""
+        return self._context.explains(hit, _LONGEST_SYNC)
 
     @property
     def cues(self) -> list[Cue]:
@@ -81,15 +88,15 @@ class Decoder:
     def _advance(self, horizon: int) -> Iterator[tuple[float, Report]]:
         for rank, decoder in enumerate(self._decoders):
             for hit in decoder.search.hits(horizon):
-                entry = (hit.end + HOLD, rank, hit.end, next(self._tie_break), decoder.read(hit))
+                entry = (hit.end + HOLD, rank, hit, next(self._tie_break), decoder.read(hit))
                 heapq.heappush(self._waiting, entry)
         while self._waiting and self._waiting[0][0] <= horizon:
-            self._context.now, rank, begun, order, task = heapq.heappop(self._waiting)
+            self._context.now, rank, hit, order, task = heapq.heappop(self._waiting)
             needed = next(task, None)
             yield from (
                 ((self._context.now + LAG) / RATE, report) for report in self._context.reports
             )
             self._context.reports.clear()
             if needed is not None:
-                entry = (max(needed, self._context.now), rank, begun, order, task)
+                entry = (max(needed, self._context.now), rank, hit, order, task)
                 heapq.heappush(self._waiting, entry)

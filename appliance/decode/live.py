@@ -19,7 +19,8 @@ from appliance.decode.sync import HOLD
 from appliance.decode.units import samples_in
 
 _LONGEST_REST = samples_in(0.12)
-"""While cues are looked for. Only a signal too weak or bent to give one waits this long."""
+"""While cues are looked for. Only a signal too weak or bent to give one waits this long, or one
+that treads on the end of a much clearer signal."""
 _LONGEST_BLIND_REST = samples_in(0.04)
 """No message ends within 27 ms of its sync word, and only the quickest two end within this."""
 _BETWEEN_LOOKS = samples_in(0.015)
@@ -69,12 +70,15 @@ class LiveDecoder:
         self._looked, self._look_at = now, now + _BETWEEN_LOOKS
         if now - since >= LONGEST_LOOK:
             self._due = now
-        elif now >= self._muted_until - _BEFORE_RELEASE and (seen := detector.look(since)):
-            if seen.last_end:
-                self._due = min(self._due, seen.wake_at + HOLD)
-                self._cue_settles = seen.last_end + HOLD + LAG
-            if seen.under_way:
-                self._look_at = now
+        elif now >= self._muted_until - _BEFORE_RELEASE:
+            for hit, patience in detector.look(since):
+                if self._decoder.is_trace(hit):
+                    continue
+                if hit.end > now:
+                    self._look_at = now
+                else:
+                    self._due = min(self._due, hit.end + patience + HOLD)
+                    self._cue_settles = max(self._cue_settles, hit.end + HOLD + LAG)
 
     def _catch_up(self) -> list[Report]:
         now = self._audio.end
@@ -82,9 +86,9 @@ class LiveDecoder:
         for report in reports:
             if isinstance(report, Busy) and report.mutes:
                 self._muted_until = max(self._muted_until, samples_in(report.until))
-        coming = [now + self._rest, self._cue_settles]
-        if self._detector:
+        due, coming = self._decoder.due, [now + self._rest, self._cue_settles]
+        if self._detector and due > self._muted_until:  # for a sync word that passed unseen
             coming.append(self._muted_until - _BEFORE_RELEASE)
-        self._due = min(self._decoder.due, *(time for time in coming if time > now))
+        self._due = min(due, *(time for time in coming if time > now))
         self._decoded = now
         return reports

@@ -57,3 +57,19 @@ def mute_starts(heard):
             starts += [at_s] * (report.offset > until)
             until = max(until, report.until)
     return starts
+
+
+def test_the_faint_hits_that_a_burst_leaves_behind_it_do_not_wake_the_decoder():
+    rng = np.random.default_rng(1)
+    audio = transmit([KINDS["fleetsync"](rng).message for _ in range(10)], "fm", 20, rng)
+
+    def runs(*, knows_traces):
+        live, fed = LiveDecoder(), []
+        feed = live._decoder.feed
+        live._decoder.feed = lambda samples: fed.append(samples) or feed(samples)
+        if not knows_traces:
+            live._decoder.is_trace = lambda _: False
+        assert sum(isinstance(each, Event) for _, each in timed(live, audio, 480)) == 10
+        return len(fed)
+
+    assert runs(knows_traces=True) < 0.8 * runs(knows_traces=False)
