@@ -35,6 +35,7 @@ class Devices:
         self._expanders = Expanders()
         self._piece: Piece | None = None
         self._serial_done = 0
+        self._new_holds: dict[Input, int] = {}
         self._held_until: dict[Input, int] = {}
         self._reported: dict[Input, bool | None] = dict.fromkeys(INPUTS)
         self._has_named_lines, self._all_read_at = False, 0
@@ -53,13 +54,16 @@ class Devices:
         self.port.path.post(settings.serial.port)
         self.player.use(settings.audio.playback, needed=settings.radio.transmits)
 
-    def hold(self, name: Input, until: int) -> None:
-        """Make an input active for a while, whatever its wire says."""
-        self._held_until[name] = until
+    def hold(self, name: Input, for_ms: int) -> None:
+        """Make an input active, whatever its wire says. The time counts from the next reading."""
+        self._new_holds[name] = for_ms
 
     def read(self, inputs: Inputs, state: State) -> None:
         """Add what the devices have to tell. `state` is the last step's."""
         now = inputs.now
+        while self._new_holds:
+            name, for_ms = self._new_holds.popitem()
+            self._held_until[name] = now + for_ms
         if (wires := self._pins.read(now)) != self._reported or self._held_until:
             self._report_lines(inputs, wires)
         self._exchange_named_lines(inputs, state)

@@ -79,12 +79,12 @@ def _playback(service: "Service") -> JsonObject | None:
 
 def _panel(service: "Service", hold: list[str] | None = None) -> JsonObject:
     for name in hold or ():
-        service.devices.hold(_input(name), service.state.now + _LEASE_MS)
+        service.devices.hold(_input(name), _LEASE_MS)
     return dict(view_of(service.state))
 
 
 def _press(service: "Service", name: str) -> JsonObject:
-    service.devices.hold(_input(name), service.state.now + PRESS_MS)
+    service.devices.hold(_input(name), PRESS_MS)
     return {}
 
 

@@ -247,3 +247,18 @@ def test_a_box_that_stays_behind_its_audio_says_so_and_one_that_catches_up_does_
         )
         box.wait(0.6, 0.1)
         assert "load" not in box.faults
+
+
+@pytest.mark.parametrize("next_turn_s", [0.01, 0.3])
+@pytest.mark.parametrize("rested_s", [0.01 * ticks for ticks in range(10)])
+def test_a_press_over_the_socket_counts_however_long_the_box_has_rested(
+    step, rested_s, next_turn_s
+):
+    box = step()
+    box.hear(EMERGENCY)
+    box.wait(1, 0.1)
+    box.wait(rested_s)
+    box.ask("press", name="clear")
+    box.clock += next_turn_s - 0.01
+    box.wait(0.2)
+    assert not box.pin("buzzer")
