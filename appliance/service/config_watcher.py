@@ -29,7 +29,7 @@ from appliance.store.clock import (
     read_menu_date,
     save_menu_date,
 )
-from appliance.store.files import Stamp, drive_is_missing, save, stamp_of
+from appliance.store.files import Stamp, drive_is_missing, save, stamp_of, was_seen
 from appliance.store.folder import stored_rules, stored_table, table_path, unseen_table
 from appliance.store.ownership import Ownership
 from appliance.store.places import last_good_path
@@ -137,6 +137,8 @@ class ConfigWatcher(Worker):
     def _has_drive(self) -> bool:
         """Without it the folder holds a spare copy, which is no newer than what is in use."""
         if drive_is_missing(self._config):
+            if "drive" not in self.faults:
+                self._excuse_vanished_files()
             text = "the data drive is missing: running on the last good settings and tables"
             self._set_fault("drive", "DISK", text)
             return False
@@ -146,6 +148,12 @@ class ConfigWatcher(Worker):
             self._read.clear()
             self._retry_at = 0
         return True
+
+    def _excuse_vanished_files(self) -> None:
+        """A failing drive's files vanish a moment before the drive is known to be missing."""
+        for name, stamp in self._read.items():
+            if not was_seen(stamp):
+                self._set_fault(name)
 
     def _edit_by_box(self, edits: Edits) -> None:
         self._edit(edits)

@@ -48,6 +48,11 @@ def stamp_of(path: Path) -> Stamp:
     return path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
+def was_seen(stamp: Stamp) -> bool:
+    """Whether there was a file."""
+    return len(stamp) > 1
+
+
 def ordinary(path: Path) -> Path:
     """For a file that the settings name: to open a pipe or a port could take for ever."""
     with suppress(OSError, ValueError):  # reading it names the cause

@@ -96,3 +96,21 @@ def test_the_spare_takes_only_what_is_good(drive):
 
 def test_the_keeper_and_the_service_agree():
     assert (keeper.MARKER, keeper._COPY_IS_STALE) == (NO_DRIVE, spare.STALE)
+
+
+def test_files_that_vanish_just_before_their_drive_are_not_blamed(drive, monkeypatch):
+    monkeypatch.setattr("appliance.service.config_watcher._LOOK_S", 0)
+    watcher = ConfigWatcher(drive.config)
+    watcher.first_personality()
+
+    def faults():
+        for _ in range(3):
+            watcher.work()
+        return set(watcher.faults)
+
+    drive.place.unlink()
+    assert faults() == {"settings", "aliases"}
+    drive.plug(False)
+    assert faults() == {"drive"}
+    drive.plug(True)
+    assert faults() == set()
