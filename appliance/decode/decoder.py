@@ -21,8 +21,6 @@ _CHUNK = samples_in(6)
 """The most that is filtered at once. More is no quicker."""
 _TAIL_S = 0.5
 """Silence for this long finishes any burst: the longest, GE Star's, lasts 0.46 s."""
-_LONGEST_SYNC = samples_in(0.053)
-"""GE Star's."""
 _LOUDEST = 1e5
 """Above the scale of 16-bit integers, and far below where float32 sums of squares overflow."""
 
@@ -49,6 +47,8 @@ class Decoder:
         self._decoders = [decoder for each in formats for decoder in each.decoders(self._context)]
         self._waiting: list[tuple[int, int, Hit, int, ReadTask]] = []
         self._tie_break = count()
+        lengths = (len(cue.template) * SEARCH_STRIDE for cue in self.cues)
+        self._longest_sync = max(lengths, default=0)
         waits_s = (each.latest_s for each in formats)
         self.tail = samples_in(max([_TAIL_S, *waits_s]))
         """The silence that finishes any message."""
@@ -61,7 +61,7 @@ class Decoder:
 
     def is_trace(self, hit: Hit) -> bool:
         """Whether a hit is faint, and covers part of a much clearer signal. Such can wait."""
-        return self._context.explains(hit, _LONGEST_SYNC)
+        return self._context.explains(hit, self._longest_sync)
 
     @property
     def cues(self) -> list[Cue]:
