@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from appliance.audio.files import write_audio
-from appliance.audio.resample import Resampler, as_samples
+from appliance.audio.resample import Resampler, as_pcm, as_samples
 from appliance.decode.air_format import Encodable
 from appliance.decode.bell202.message import Bell202
 from appliance.decode.decoder import Decoder
@@ -43,7 +43,7 @@ class Kind(NamedTuple):
 
 def for_multimon(audio: Floats) -> bytes:
     samples = Resampler(RATE, _MULTIMON_RATE).feed(as_samples(audio), last=True)
-    return bytes((32767 * samples.clip(-1, 1)).astype("<i2").tobytes())
+    return as_pcm(samples).tobytes()
 
 
 def multimon(pcm: bytes, mode: str) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from appliance import decode_audio, encode_message
+from appliance.audio.resample import PCM, as_pcm, as_samples
 from appliance.decode.units import Floats
 from boot.boards import Board
 from boot.cards import INSTALL
@@ -50,7 +51,7 @@ class Box(Pi):
         self.settings = _FOR_QEMU + (_WITH_HEADER if board.has_header else _WITHOUT_HEADER)
         write_file(self.card, SETTINGS, self.settings.encode())
         for name, message in messages.items():
-            samples = np.rint(32767 * encode_message(message, silence_s=0.2)).astype("<i2")
+            samples = as_pcm(encode_message(message, silence_s=0.2))
             write_file(self.card, f"/root/{name}.raw", samples.tobytes())
 
     def power_on(self, *, drive: bool = True) -> None:
@@ -100,7 +101,7 @@ class Box(Pi):
     def played(self) -> Floats:
         """What the USB card has put out since it was plugged in, after its own volume control."""
         octets = (self.folder / "played.wav").read_bytes()[_WAV_HEADER:]
-        return np.asarray(np.frombuffer(octets, "<i2", len(octets) // 4 * 2)[::2] / 32768)
+        return as_samples(np.frombuffer(octets, PCM, len(octets) // 4 * 2)[::2])
 
     @property
     def acknowledged(self) -> set[str]:

@@ -10,7 +10,7 @@ import numpy as np
 from appliance.audio.alsa import Stream, open_stream
 from appliance.audio.files import STANDARD_STREAM, open_recording
 from appliance.audio.mixer import MixerReading
-from appliance.audio.resample import Resampler
+from appliance.audio.resample import FULL_SCALE, PCM, Resampler
 from appliance.decode.units import RATE, Floats
 from appliance.errors import AudioError, DeviceError
 from appliance.io.bell import Bell
@@ -20,9 +20,7 @@ from appliance.io.worker import Worker
 STALL_S = 1.0
 _MOST_BLOCKS = 500
 """Five seconds or more of a card. After that its own buffer fills, and it reports an overrun."""
-_PER_STEP = np.float32(1 / 32768)
-"""Of full scale, for a 16-bit sample."""
-_SAMPLE = np.dtype("<i2")
+_PER_STEP = np.float32(1 / FULL_SCALE)
 _BLOCK_S = 0.01
 _TWO_PERIODS_S = 1.5 * _BLOCK_S
 _BATCH_S, _DOZE_S = 0.035, 0.025
@@ -116,11 +114,11 @@ class Card(Source):
 
     def _capture(self, stream: Stream, gains_db: tuple[int, ...]) -> None:
         resampler, held = Resampler(stream.rate, channels=stream.channels), bytearray()
-        per_second = stream.rate * stream.channels * _SAMPLE.itemsize
+        per_second = stream.rate * stream.channels * PCM.itemsize
 
         def pass_on() -> None:
             if held:
-                samples = np.frombuffer(held, _SAMPLE).astype(np.float32)
+                samples = np.frombuffer(held, PCM).astype(np.float32)
                 held.clear()
                 samples *= _PER_STEP
                 self._put(resampler.feed(samples.reshape(-1, stream.channels)))

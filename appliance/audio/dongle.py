@@ -10,7 +10,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from appliance.audio.capture import Source
-from appliance.audio.resample import Resampler, as_samples
+from appliance.audio.resample import PCM, Resampler, as_samples
 from appliance.errors import AudioError, DeviceError
 from appliance.io.bell import Bell
 
@@ -120,7 +120,7 @@ class Dongle(Source):
             if not (octets := audio.read(DONGLE_RATE // 10)):
                 return
             pending, waited_s = pending + octets, 0
-            samples = np.frombuffer(pending, "<i2", len(pending) // 2)
+            samples = np.frombuffer(pending, PCM, len(pending) // 2)
             pending = pending[samples.nbytes :]
             self._put(resampler.feed(as_samples(samples)[:, None]))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from appliance.audio.alsa import Stream, open_stream
 from appliance.audio.mixer import MixerReading
-from appliance.audio.resample import Resampler, as_samples
+from appliance.audio.resample import Resampler, as_pcm, as_samples
 from appliance.decode.units import RATE, Floats
 from appliance.errors import DeviceError
 from appliance.io.mailbox import Mailbox
@@ -82,9 +82,7 @@ class Player(Worker):
         audio = np.pad(as_samples(piece.audio), (0, round(_TAIL_S * RATE)))
         audio = Resampler(RATE, stream.rate).feed(audio, last=True)
         audio = np.pad(audio, (0, -len(audio) % stream.period))
-        frames = (
-            np.rint(32767 * audio.clip(-1, 1)).astype("<i2")[:, None].repeat(stream.channels, 1)
-        )
+        frames = as_pcm(audio)[:, None].repeat(stream.channels, 1)
         done = 0
         while done < len(frames) and self._piece.latest is piece and self.running():
             count = stream.pcm.write(frames[done : done + 10 * stream.period].tobytes())

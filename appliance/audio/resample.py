@@ -1,14 +1,18 @@
-"""Bringing samples to the decoder's scale and rate."""
+"""Bringing samples to the decoder's scale and rate, and back to a sound card's."""
 
 import numpy as np
 import soxr
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from appliance.decode.decoder import sane
 from appliance.decode.units import RATE, Floats
 from appliance.errors import AudioError
 
 LOWEST_RATE, HIGHEST_RATE = 8_000, 384_000
+PCM = np.dtype("<i2")
+"""A sample as sound cards and raw streams carry it."""
+FULL_SCALE = 32768
+"""In the steps of such a sample."""
 
 
 def as_samples(values: ArrayLike) -> Floats:
@@ -19,6 +23,11 @@ def as_samples(values: ArrayLike) -> Floats:
     if array.dtype in (np.int16, np.int32):
         return np.asarray(np.multiply(array, -1 / np.iinfo(array.dtype).min, dtype=np.float32))
     return np.asarray(sane(array), np.float32)
+
+
+def as_pcm(samples: Floats) -> NDArray[np.int16]:
+    """What is past full scale is clipped."""
+    return np.rint(FULL_SCALE * samples).clip(-FULL_SCALE, FULL_SCALE - 1).astype(PCM)
 
 
 class Resampler:

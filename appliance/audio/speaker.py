@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from appliance.audio.alsa import Stream, open_stream
+from appliance.audio.resample import as_pcm
 from appliance.errors import DeviceError
 from appliance.io.mailbox import Mailbox
 from appliance.io.worker import Worker
@@ -38,8 +39,8 @@ class Speaker(Worker):
 
     def _play(self, stream: Stream) -> None:
         steps = np.arange(round(_PIECE_S * stream.rate))  # a whole number of cycles
-        tone = 32767 * _LEVEL * np.sin(2 * np.pi * _TONE_HZ * steps / stream.rate)
-        piece, due = tone.astype("<i2").repeat(stream.channels).tobytes(), 0.0
+        tone = as_pcm(_LEVEL * np.sin(2 * np.pi * _TONE_HZ * steps / stream.rate))
+        piece, due = tone.repeat(stream.channels).tobytes(), 0.0
         while self.running():
             if self.on.latest:
                 stream.pcm.write(piece)  # the first after a rest may only clear the underrun

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from appliance.audio.resample import as_samples
+from appliance.audio.resample import PCM, as_samples
 from appliance.decode.formats import FORMATS
 from appliance.decode.units import Floats, samples_in
 from appliance.errors import C25Error
@@ -25,7 +25,7 @@ _WINDOW_S, _METER_S = 3, 0.5
 
 def recent_audio(client: Client, seconds: float, channel: int | None) -> Floats:
     answer = client.ask("audio", seconds=seconds, channel=channel)
-    return as_samples(np.frombuffer(base64.b64decode(answer["samples"]), "<i2"))
+    return as_samples(np.frombuffer(base64.b64decode(answer["samples"]), PCM))
 
 
 class Probe:

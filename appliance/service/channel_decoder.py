@@ -6,6 +6,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.audio.resample import FULL_SCALE, as_pcm, as_samples
 from appliance.decode.events import Busy, Event, Report, shifted
 from appliance.decode.live import LiveDecoder
 from appliance.decode.options import Options
@@ -15,7 +16,6 @@ KEPT_S = 30
 _METERED = samples_in(0.25)
 _LEAD_IN_S, _OVERLAP_S = 0.5, 5.0
 _FLOOR_DB = -120.0
-_FULL_SCALE = 32768
 _log = logging.getLogger("c25")
 
 
@@ -64,7 +64,7 @@ class ChannelDecoder:
             return
         changed, self._options = options != self._options, options
         if changed:
-            lead_in = self.recent(_LEAD_IN_S) / np.float32(_FULL_SCALE)
+            lead_in = as_samples(self.recent(_LEAD_IN_S))
             self._outgoing, self._changed_s = self._current, self.audio_s
             self._current = _Shifted(options, self.audio_s - len(lead_in) / RATE, mutes=self._mutes)
             self._guarded(self._current, lead_in)
@@ -120,7 +120,7 @@ class ChannelDecoder:
         if not self._unkept:
             return
         samples, self._unkept = np.concatenate(self._unkept), []
-        scaled = (_FULL_SCALE * samples[-len(self._kept) :]).clip(-_FULL_SCALE, _FULL_SCALE - 1)
+        scaled = as_pcm(samples[-len(self._kept) :])
         at = (self._count - len(scaled)) % len(self._kept)
         room = min(len(self._kept) - at, len(scaled))
         self._kept[at : at + room], self._kept[: len(scaled) - room] = scaled[:room], scaled[room:]
@@ -129,8 +129,8 @@ class ChannelDecoder:
         samples = self.recent((self._count - self._metered) / RATE).astype(np.float32)
         self._metered = self._count
         swing = samples - float(samples.sum()) / len(samples)
-        self.level_db = _decibels(math.sqrt(2 * float(swing.dot(swing)) / len(swing)) / _FULL_SCALE)
-        self.peak_db = _decibels(float(np.abs(samples).max()) / _FULL_SCALE)
+        self.level_db = _decibels(math.sqrt(2 * float(swing.dot(swing)) / len(swing)) / FULL_SCALE)
+        self.peak_db = _decibels(float(np.abs(samples).max()) / FULL_SCALE)
 
 
 def _decibels(amplitude: float) -> float:

@@ -5,6 +5,7 @@ import platform
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from appliance.audio.resample import PCM
 from appliance.decode.units import RATE
 from appliance.dispatch.commands import GUARDED, PURPOSES
 from appliance.dispatch.inputs import PRESS_MS
@@ -117,7 +118,7 @@ def _audio(service: "Service", seconds: float = KEPT_S, channel: int | None = No
 
 def audio_answer(decoder: ChannelDecoder, seconds: float) -> JsonObject:
     samples = decoder.recent(max(seconds, 0))
-    return {"rate": RATE, "samples": base64.b64encode(samples.astype("<i2").data).decode()}
+    return {"rate": RATE, "samples": base64.b64encode(samples.astype(PCM).data).decode()}
 
 
 def _reload(service: "Service") -> JsonObject:

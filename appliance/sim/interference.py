@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from appliance.audio.resample import Resampler, as_samples
+from appliance.audio.resample import PCM, Resampler, as_samples
 from appliance.decode.codes.bits import signs, to_bits
 from appliance.decode.fleetsync.blocks import phases, plain_bits
 from appliance.decode.fleetsync.rivals import MPT_SYNCS
@@ -74,7 +74,7 @@ def speech(length: int, rng: Rng) -> Floats:
         command = ["espeak-ng", "--stdout", "-v", voice, "-p", str(pitch), "-s", str(speed), words]
         wav = subprocess.run(command, capture_output=True, check=True).stdout
         resampler = Resampler(int.from_bytes(wav[24:28], "little"))
-        said = resampler.feed(as_samples(np.frombuffer(wav[44:], "<i2")), last=True)
+        said = resampler.feed(as_samples(np.frombuffer(wav[44:], PCM)), last=True)
         parts.append(np.tanh(8 * paths.shaped(said, 3000)) if rng.random() < 0.5 else said)
     return paths.wire_line(3 * np.concatenate(parts)[:length], rng.uniform(10, 50), rng)
 

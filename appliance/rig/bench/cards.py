@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from appliance.audio.alsa import PERIOD
-from appliance.audio.resample import as_samples
+from appliance.audio.resample import PCM, as_pcm, as_samples
 from appliance.decode.units import RATE, Floats
 
 _HISS = 1e-3
@@ -58,7 +58,7 @@ class SimulatedCard:
     def sent(self) -> Floats:
         """All that the box has played since it opened the card, without the gaps."""
         octets = self._playback.read_bytes() if self._playback.exists() else b""
-        return as_samples(np.frombuffer(octets, "<i2", len(octets) // 2))
+        return as_samples(np.frombuffer(octets, PCM, len(octets) // 2))
 
     def newly_sent(self) -> Floats:
         """As `sent`, a part at a time. A part ends in silence, so a slow writer breaks no burst."""
@@ -67,7 +67,7 @@ class SimulatedCard:
             self._passed_on = 0
         if (count := (size - self._passed_on) // PERIOD * PERIOD) == 0:
             return np.zeros(0)
-        samples = np.fromfile(self._playback, "<i2", count, offset=2 * self._passed_on)
+        samples = np.fromfile(self._playback, PCM, count, offset=2 * self._passed_on)
         silent = np.flatnonzero(~samples.reshape(-1, PERIOD).any(axis=1))
         count = PERIOD * (int(silent[-1]) + 1) if len(silent) else 0
         self._passed_on += count
@@ -98,7 +98,7 @@ class SimulatedCard:
                 period += head
                 self._periods.popleft()
             with suppress(BlockingIOError):  # nobody is capturing
-                os.write(self._fifo, (32767 * period.clip(-1, 1)).astype("<i2").tobytes())
+                os.write(self._fifo, as_pcm(period).tobytes())
             while self._periods and isinstance(head := self._periods[0], threading.Event):
                 head.set()
                 self._periods.popleft()
